@@ -1,0 +1,1 @@
+"""Re-plan vehicle routes when demands change."""

@@ -1,0 +1,1 @@
+"""Solved days: labelling, storing and splitting them."""

@@ -1,0 +1,1 @@
+"""Training runs, evaluation, benchmarks, tables and plots."""

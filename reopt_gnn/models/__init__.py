@@ -1,0 +1,1 @@
+"""Learned edge scorers and their training."""

@@ -1,0 +1,1 @@
+"""Score, fix, repair, contract, resolve, expand and check."""

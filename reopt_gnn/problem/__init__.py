@@ -1,0 +1,1 @@
+"""The CVRP itself: instances, solutions, the checker, scenarios and a generator."""

@@ -1,0 +1,58 @@
+"""How days are drawn: the paper's nine scenarios."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import Instance, IntArray
+
+SIZES = ("S", "M", "L")
+SCENARIOS = tuple(f"{percent}{size}" for percent in (10, 20, 30) for size in SIZES)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Redraw the demands of `percent` of the clients within a small, medium or large interval."""
+
+    percent: int
+    size: str
+
+    def __post_init__(self) -> None:
+        if not 0 < self.percent <= 100 or self.size not in SIZES:
+            raise InputError(
+                f"Unknown scenario {self.name}: it needs 1 to 100 percent and a size S, M or L."
+            )
+
+    @classmethod
+    def named(cls, name: str) -> "Scenario":
+        if name not in SCENARIOS:
+            raise InputError(f"Unknown scenario {name!r}. Use one of {', '.join(SCENARIOS)}.")
+        return cls(int(name[:-1]), name[-1])
+
+    @property
+    def name(self) -> str:
+        return f"{self.percent}{self.size}"
+
+    def half_width(self, instance: Instance) -> int:
+        """The most that one demand moves: the paper's Table 2, read off the base demands.
+
+        Demands up to 10 move by 1, 2 or 3 if none is below half the largest, else by 2, 3 or 4.
+        Larger ones move by 5, 10 or 15% of the largest demand (rounded up to a multiple of ten),
+        and by at least 2, 3 or 4.
+        """
+        step = SIZES.index(self.size) + 1
+        smallest, largest = int(instance.demands[1:].min()), int(instance.demands.max())
+        if largest <= 10:
+            return step if 2 * smallest >= largest else step + 1
+        return max(step + 1, -(-largest // 10) * step // 2)
+
+    def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
+        """One day's demands, uniform in each chosen client's interval cut to 1..capacity."""
+        count = max(1, (instance.num_clients * self.percent + 50) // 100)
+        clients = 1 + rng.choice(instance.num_clients, size=count, replace=False)
+        demands, width = instance.demands.copy(), self.half_width(instance)
+        low = np.maximum(demands[clients] - width, 1)
+        high = np.minimum(demands[clients] + width, instance.capacity)
+        demands[clients] = rng.integers(low, high, endpoint=True)
+        return demands

@@ -1,0 +1,74 @@
+"""Routes, their edges and their cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from reopt_gnn.problem.instance import Instance, IntArray
+
+Routes = list[list[int]]
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Routes of clients, numbered from 1 as in `.sol` files and without the depot."""
+
+    routes: Routes
+    cost: float
+
+
+class Day(NamedTuple):
+    """One day's demands and the best routes known for them."""
+
+    demands: IntArray
+    routes: Routes
+
+
+def giant_tour(routes: Sequence[Sequence[int]]) -> IntArray:
+    """All routes in a row, with the depot before, between and after them."""
+    tour = [0]
+    for route in routes:
+        tour.extend(route)
+        tour.append(0)
+    return np.array(tour, dtype=np.int64)
+
+
+def split_tour(tour: IntArray) -> Routes:
+    """The non-empty routes of a giant tour."""
+    nodes, depots = tour.tolist(), np.flatnonzero(tour == 0).tolist()
+    return [nodes[a + 1 : b] for a, b in pairwise(depots) if b > a + 1]
+
+
+def route_edges(routes: Sequence[Sequence[int]]) -> IntArray:
+    """The edges in driving order: [num_edges, 2]. A one-client route has its edge twice."""
+    tour = giant_tour(routes)
+    return np.column_stack([tour[:-1], tour[1:]])
+
+
+def routes_cost(instance: Instance, routes: Sequence[Sequence[int]]) -> float:
+    tour = giant_tour(routes)
+    return float(instance.distance(tour[:-1], tour[1:]).sum())
+
+
+def adjacency(routes: Sequence[Sequence[int]], num_nodes: int) -> IntArray:
+    """Each client's predecessor and successor, or -1 if it is not visited: [num_nodes, 2]."""
+    tour = giant_tour(routes)
+    adjacent = np.full((num_nodes, 2), -1, dtype=np.int64)
+    adjacent[tour[1:], 0] = tour[:-1]
+    adjacent[tour[:-1], 1] = tour[1:]
+    adjacent[0] = -1
+    return adjacent
+
+
+def edges_kept(edges: IntArray, routes: Sequence[Sequence[int]], num_nodes: int) -> np.ndarray:
+    """Which of `edges` the routes drive, in either direction: the paper's labels.
+
+    Both copies of a one-client route's edge get the same answer, so that labels do not depend on
+    the direction of a route.
+    """
+    client, other = edges.max(axis=1), edges.min(axis=1)
+    return np.asarray((adjacency(routes, num_nodes)[client] == other[:, None]).any(axis=1))

@@ -1,0 +1,60 @@
+"""What every solver takes and returns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal, Protocol, runtime_checkable
+
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.solution import Routes
+from reopt_gnn.solvers.contracted import ContractedProblem, Visits
+
+Status = Literal["heuristic", "optimal", "timeout", "failed"]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Wall seconds for the whole call, set-up included, or iterations, which are repeatable."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.seconds is None) == (self.iterations is None):
+            raise InputError("Give either a time limit or a number of iterations.")
+        if self.seconds is not None and not (
+            isinstance(self.seconds, Real) and 0 <= self.seconds < math.inf
+        ):
+            raise InputError(f"The time limit must be 0 or more seconds, not {self.seconds!r}.")
+        if self.iterations is not None and not (
+            isinstance(self.iterations, Integral) and self.iterations >= 0
+        ):
+            raise InputError(f"Iterations must be a whole number from 0, not {self.iterations!r}.")
+
+
+@dataclass(frozen=True)
+class Result:
+    """Feasible routes over the problem's chains.
+
+    Only an exact solver reports a status other than "heuristic": "optimal" if it proved that for
+    the problem it was given, else "timeout" or "failed". `lower_bound` bounds the cost of the
+    expanded routes.
+    """
+
+    visits: Visits
+    status: Status = "heuristic"
+    lower_bound: float | None = None
+
+
+@runtime_checkable
+class Solver(Protocol):
+    def solve(
+        self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
+    ) -> Result:
+        """Solve `problem` on one core. `seed` is from 0 to 2**31 - 1.
+
+        `starts` are routes over clients, the most promising first; none means from scratch. They
+        may overload vehicles, break chains or miss clients: see `ContractedProblem.project`.
+        """
+        ...

@@ -1,0 +1,108 @@
+"""The problem that solvers take: a CVRP whose items are chains of clients."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.solution import Routes, routes_cost
+
+Visits = list[list[int]]
+"""Routes over chains. Each visit is the end at which a chain is entered: `2 * i` drives chain `i`
+forwards and `2 * i + 1` backwards, so `visit ^ 1` is the end at which it is left."""
+
+
+@dataclass(frozen=True, eq=False)
+class ContractedProblem:
+    """Visit every chain once, in either direction, at the least cost and within the capacity.
+
+    A free client is a chain of one. `tied[end]` says that the end must be next to the depot, and
+    at most one end of a chain is tied: a chain tied at both is a finished route, kept in `closed`.
+    Clients in neither `chains` nor `closed` are not served. Every chain fits a vehicle.
+    """
+
+    instance: Instance
+    demands: IntArray
+    chains: Routes
+    tied: NDArray[np.bool_]  # [2 * num_chains]
+    closed: Routes = field(default_factory=list)
+
+    @classmethod
+    def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
+        """The problem with nothing fixed."""
+        chains = [[client] for client in range(1, instance.num_nodes)]
+        return cls(instance, demands, chains, np.zeros(2 * len(chains), dtype=np.bool_))
+
+    @cached_property
+    def ends(self) -> IntArray:
+        """The client at each end: [2 * num_chains]."""
+        return np.array([c for chain in self.chains for c in (chain[0], chain[-1])], dtype=np.int64)
+
+    @cached_property
+    def chain_of(self) -> IntArray:
+        """Each node's chain, or -1: [num_nodes]."""
+        chain_of = np.full(self.instance.num_nodes, -1, dtype=np.int64)
+        members = [client for chain in self.chains for client in chain]
+        chain_of[members] = [i for i, chain in enumerate(self.chains) for _ in chain]
+        return chain_of
+
+    @cached_property
+    def loads(self) -> IntArray:
+        """Each chain's demand: [num_chains]."""
+        loads = np.zeros(len(self.chains) + 1, dtype=np.int64)
+        np.add.at(loads, self.chain_of, self.demands)
+        return loads[:-1]
+
+    @property
+    def num_nodes(self) -> int:
+        """The nodes left, as the paper counts them: the depot and the ends of the chains."""
+        return 1 + sum(min(len(chain), 2) for chain in self.chains)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether no edge is fixed."""
+        return not (self.closed or self.tied.any() or any(len(c) > 1 for c in self.chains))
+
+    def expand(self, visits: Visits) -> Routes:
+        """The routes over clients, closed ones included."""
+        routes = [
+            [c for end in route for c in self.chains[end >> 1][:: -1 if end & 1 else 1]]
+            for route in visits
+            if route
+        ]
+        return routes + [list(route) for route in self.closed]
+
+    def cost(self, visits: Visits) -> float:
+        return routes_cost(self.instance, self.expand(visits))
+
+    def project(self, routes: Sequence[Sequence[int]]) -> Visits:
+        """Any routes over clients as a start: a chain stands where one of its ends is first met.
+
+        The result respects the ties, but may overload vehicles and leave chains out.
+        """
+        chain_of, ends, tied = self.chain_of.tolist(), self.ends.tolist(), self.tied.tolist()
+        placed = [False] * len(self.chains)
+        visits: Visits = []
+        for route in routes:
+            projected: list[int] = []
+            for client in route:
+                chain = chain_of[client]
+                if chain < 0 or placed[chain]:
+                    continue
+                end = 2 * chain + (client != ends[2 * chain])
+                if client != ends[end]:
+                    continue
+                if projected and tied[end] and ends[end] == ends[end ^ 1]:
+                    end ^= 1
+                if projected and (tied[end] or tied[projected[-1] ^ 1]):
+                    continue
+                if not projected and tied[end ^ 1] and ends[end] == ends[end ^ 1]:
+                    end ^= 1
+                placed[chain] = True
+                projected.append(end)
+            if projected:
+                visits.append(projected)
+        return visits
