@@ -1,0 +1,106 @@
+"""The search loop: ruin, recreate, and accept by simulated annealing."""
+
+import math
+
+import numpy as np
+
+from reopt_gnn.solvers.sisr.jit import entry, step
+from reopt_gnn.solvers.sisr.links import begin_move, is_depot, open_route, uniform
+from reopt_gnn.solvers.sisr.recreate import insert, reinsert, sort_pieces
+from reopt_gnn.solvers.sisr.ruin import remove_strings
+from reopt_gnn.solvers.sisr.state import CLOSED, State
+
+
+@step
+def accept(state: State) -> None:
+    now = state.counters[0]
+    now.cost += now.distance_change
+    for index in range(now.num_moved):
+        chain = state.chains[state.moved[index]]
+        chain.route = state.pieces[chain.piece].route
+    for index in range(now.num_touched):
+        route = state.touched[index]
+        record = state.routes[route]
+        if is_depot(state, state.ends[now.first_depot + 2 * route].link):
+            record.load = CLOSED
+            state.spare[now.num_spare] = route
+            now.num_spare += 1
+        now.overloaded += now.capacity < record.load < CLOSED
+        now.overloaded -= now.capacity < record.saved_load < CLOSED
+        record.saved_load = record.load
+    for index in range(now.num_written):
+        end = state.written[index]
+        state.saved_ends[end] = state.ends[end]
+        state.unsaved[now.num_unsaved] = end
+        now.num_unsaved += not state.is_unsaved[end]
+        state.is_unsaved[end] = True
+
+
+@step
+def reject(state: State) -> None:
+    now = state.counters[0]
+    now.num_spare = now.saved_spare
+    for index in range(now.num_touched):
+        record = state.routes[state.touched[index]]
+        record.load = record.saved_load
+    for index in range(now.num_written):
+        end = state.written[index]
+        state.ends[end] = state.saved_ends[end]
+
+
+@step
+def has_enough_routes(state: State) -> bool:
+    """Overload must not pay for closing a route that the total demand needs."""
+    now, emptied = state.counters[0], 0
+    for index in range(now.num_touched):
+        emptied += is_depot(state, state.ends[now.first_depot + 2 * state.touched[index]].link)
+    return now.num_spare + emptied <= max(now.max_spare, now.saved_spare)
+
+
+@step
+def keep_if_best(state: State) -> None:
+    """Copy only the ends that changed, so that a new best costs the same at any size."""
+    now = state.counters[0]
+    if now.overloaded == 0 and now.cost < now.best_cost:
+        now.best_cost = now.cost
+        for index in range(now.num_unsaved):
+            end = state.unsaved[index]
+            state.best_links[end] = state.ends[end].link
+            state.is_unsaved[end] = False
+        now.num_unsaved = 0
+
+
+@step
+def adapt_prices(state: State) -> None:
+    """Overload gets dearer in a route while it lasts, and cheaper while there is none."""
+    now = state.counters[0]
+    factor = now.price_up if now.overloaded > now.tolerated else now.price_down
+    now.price = min(max(now.price * factor, now.min_price), now.max_price)
+
+
+@entry
+def anneal(state: State, iterations: int) -> None:
+    now = state.counters[0]
+    for _ in range(iterations):
+        begin_move(state)
+        allowance = -now.temperature * math.log(1.0 - uniform(state))
+        remove_strings(state)
+        sort_pieces(state)
+        now.wide = uniform(state) < now.wide_rate
+        first = 0
+        if uniform(state) < now.open_rate and state.pieces[state.order[0]].load <= now.capacity:
+            route = open_route(state)
+            insert(state, state.order[0], route, np.uint32(now.first_depot + 2 * route))
+            first = 1
+        for index in range(first, now.num_pieces):
+            spent = now.distance_change + now.penalty_change
+            if not reinsert(state, state.order[index], allowance - spent):
+                reject(state)
+                break
+        else:
+            if now.distance_change + now.penalty_change < allowance and has_enough_routes(state):
+                accept(state)
+                keep_if_best(state)
+            else:
+                reject(state)
+        adapt_prices(state)

@@ -1,0 +1,98 @@
+"""The kernel's primitives: random numbers, distances, and changes that can be undone."""
+
+import math
+
+import numpy as np
+
+from reopt_gnn.solvers.sisr.jit import step
+from reopt_gnn.solvers.sisr.state import State
+
+
+@step
+def uniform(state: State) -> float:
+    """A random number in [0, 1), from the top bits of Knuth's 64-bit congruential generator."""
+    now = state.counters[0]
+    now.random = now.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(now.random >> np.uint64(24)) * 2.0**-40
+
+
+@step
+def below(state: State, bound: int) -> int:
+    return int(uniform(state) * bound)
+
+
+@step
+def distance(state: State, origin: int, destination: int) -> np.float32:
+    if len(state.matrix):
+        return state.matrix[origin, destination]
+    dx = state.coords[origin, 0] - state.coords[destination, 0]
+    dy = state.coords[origin, 1] - state.coords[destination, 1]
+    length, rounding = math.sqrt(dx * dx + dy * dy), state.counters[0].rounding
+    if rounding == 1:
+        length = np.floor(length + 0.5)
+    elif rounding == 2:
+        length = np.ceil(length)
+    elif rounding == 3:
+        length = np.floor(length)
+    return np.float32(length)
+
+
+@step
+def between(state: State, end: int, other: int) -> float:
+    return np.float64(distance(state, state.ends[end].node, state.ends[other].node))
+
+
+@step
+def is_depot(state: State, end: int) -> bool:
+    return end >= state.counters[0].first_depot
+
+
+@step
+def join(state: State, end: int, other: int) -> float:
+    """Link two ends, and return the length of the new edge."""
+    now, first, second = state.counters[0], state.ends[end], state.ends[other]
+    length = between(state, end, other)
+    first.link, second.link = other, end
+    first.span = second.span = -np.inf if first.tied | second.tied else length
+    state.written[now.num_written] = end
+    state.written[now.num_written + 1] = other
+    now.num_written += 2
+    return length
+
+
+@step
+def touch(state: State, route: int) -> None:
+    """Note that this move changes `route`."""
+    now = state.counters[0]
+    if state.routes[route].touched_at != now.iteration:
+        state.routes[route].touched_at = now.iteration
+        state.touched[now.num_touched] = route
+        now.num_touched += 1
+
+
+@step
+def add_load(state: State, route: int, load: int) -> None:
+    now, record = state.counters[0], state.routes[route]
+    before = max(record.load - now.capacity, 0)
+    record.load += load
+    now.penalty_change += now.price * (max(record.load - now.capacity, 0) - before)
+
+
+@step
+def open_route(state: State) -> int:
+    now = state.counters[0]
+    now.num_spare -= 1
+    route = state.spare[now.num_spare]
+    now.routes_used = max(now.routes_used, route + 1)
+    state.routes[route].load = 0
+    touch(state, route)
+    return route
+
+
+@step
+def begin_move(state: State) -> None:
+    now = state.counters[0]
+    now.iteration += 1
+    now.saved_spare = now.num_spare
+    now.distance_change = now.penalty_change = 0.0
+    now.num_pieces = now.num_moved = now.num_touched = now.num_written = 0

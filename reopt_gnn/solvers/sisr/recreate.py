@@ -1,0 +1,149 @@
+"""Recreate: put each piece back where it costs least, overload included at its price."""
+
+import numpy as np
+
+from reopt_gnn.solvers.sisr.jit import step
+from reopt_gnn.solvers.sisr.links import (
+    add_load,
+    between,
+    distance,
+    is_depot,
+    join,
+    open_route,
+    touch,
+    uniform,
+)
+from reopt_gnn.solvers.sisr.state import State
+
+SCAN_ALL_ROUTES = 64  # With more routes than this, a piece only tries those near it.
+NEARBY_CLIENTS = 20
+
+
+@step
+def sort_pieces(state: State) -> None:
+    """Order the pieces at random, by load, far first or near first, with SISR's odds 4:4:2:1."""
+    rule = 11 * uniform(state)
+    for index in range(state.counters[0].num_pieces):
+        piece = state.pieces[index]
+        if rule < 4:
+            piece.key = uniform(state)
+        elif rule < 8:
+            piece.key = -piece.load - uniform(state)
+        else:
+            piece.key = distance(state, 0, state.ends[piece.head].node) * (-1 if rule < 10 else 1)
+        place = index
+        while place > 0 and state.pieces[state.order[place - 1]].key > piece.key:
+            state.order[place] = state.order[place - 1]
+            place -= 1
+        state.order[place] = index
+
+
+@step
+def list_candidates(state: State, node: int, load: int, allowance: float) -> int:
+    """List the routes that may take `load` for less than `allowance`, changed ones first."""
+    now = state.counters[0]
+    now.insertion += 1
+    count = 0
+    for index in range(now.num_touched):
+        count = consider(state, state.touched[index], count, load, allowance)
+    if now.wide and now.routes_used <= SCAN_ALL_ROUTES:
+        for route in range(now.routes_used):
+            count = consider(state, np.uint32(route), count, load, allowance)
+    else:
+        for rank in range(min(64 if now.wide else now.nearby, state.neighbours.shape[1])):
+            chain = state.chains[state.chain_of[state.neighbours[node, rank]]]
+            count = consider(state, chain.route, count, load, allowance)
+    return count
+
+
+@step
+def surcharge(state: State, route: int, load: int) -> float:
+    excess = state.routes[route].load + load - state.counters[0].capacity
+    return state.counters[0].price * min(max(excess, 0), load)
+
+
+@step
+def consider(state: State, route: int, count: int, load: int, allowance: float) -> int:
+    now, record = state.counters[0], state.routes[route]
+    state.candidates[count] = route
+    is_new = (record.seen_at != now.insertion) & (record.load + load <= now.max_load)
+    record.seen_at = now.insertion
+    return count + (is_new & (surcharge(state, route, load) < allowance))
+
+
+@step
+def cheapest_gap(state: State, route: int, head: int, tail: int) -> tuple[np.float32, int]:
+    """The least detour for a piece in `route`, and the end that `head` then links to."""
+    ends, depot = state.ends, np.uint32(state.counters[0].first_depot + 2 * route)
+    first, last = ends[head].node, ends[tail].node
+    least, anchor, end = np.float32(np.inf), depot, depot
+    if ends[head].tied | ends[tail].tied:
+        for side in range(2):
+            end = np.uint32(depot + side)
+            other = ends[end].link
+            if ends[head].tied & ends[tail].tied and not is_depot(state, other):
+                break
+            if ends[tail].tied:
+                end, other = other, end
+            detour = distance(state, first, ends[end].node) - ends[end].span
+            detour += distance(state, last, ends[other].node)
+            if detour < least:
+                least, anchor = detour, end
+    elif first == last:
+        while True:
+            other = ends[end].link
+            detour = distance(state, first, ends[end].node) - ends[end].span
+            detour += distance(state, first, ends[other].node)
+            anchor, least = end if detour < least else anchor, min(detour, least)
+            end = np.uint32(other ^ 1)
+            if end == depot:
+                break
+    else:
+        while True:
+            other = ends[end].link
+            here, there = ends[end].node, ends[other].node
+            forwards = distance(state, first, here) + distance(state, last, there)
+            backwards = distance(state, first, there) + distance(state, last, here)
+            detour = min(forwards, backwards) - ends[end].span
+            side = end if forwards <= backwards else other
+            anchor, least = side if detour < least else anchor, min(detour, least)
+            end = np.uint32(other ^ 1)
+            if end == depot:
+                break
+    return least, anchor
+
+
+@step
+def insert(state: State, index: int, route: int, anchor: int) -> None:
+    piece, other = state.pieces[index], state.ends[anchor].link
+    added = join(state, anchor, piece.head) + piece.chord + join(state, piece.tail, other)
+    state.counters[0].distance_change += added - between(state, anchor, other)
+    touch(state, route)
+    add_load(state, route, piece.load)
+    piece.route = route
+
+
+@step
+def reinsert(state: State, index: int, allowance: float) -> bool:
+    """Insert a piece at its cheapest place, unless that costs `allowance` or more."""
+    now, piece = state.counters[0], state.pieces[index]
+    first, last = state.ends[piece.head].node, state.ends[piece.tail].node
+    alone = piece.chord + distance(state, 0, first) + distance(state, 0, last)
+    if piece.load > now.capacity:
+        alone = np.inf
+    least, best_route, best_anchor = min(alone, allowance), -1, np.uint32(0)
+    for slot in range(list_candidates(state, first, piece.load, least)):
+        route = state.candidates[slot]
+        extra = surcharge(state, route, piece.load)
+        if extra < least:
+            detour, anchor = cheapest_gap(state, route, piece.head, piece.tail)
+            cost = extra + piece.chord + detour
+            if cost < least and uniform(state) >= now.blink_rate:
+                least, best_route, best_anchor = cost, route, anchor
+    if best_route < 0:
+        if alone >= allowance:
+            return False
+        best_route = open_route(state)
+        best_anchor = np.uint32(now.first_depot + 2 * best_route)
+    insert(state, index, np.uint32(best_route), best_anchor)
+    return True
