@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,8 +20,10 @@ def cache_dir() -> Path:
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """A temporary path that replaces `path` only if the block ends without an error."""
     target = Path(path).resolve()
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
+        if target.exists() and not target.is_file():  # Renaming would replace even a device.
+            raise InputError(f"{path}: cannot be written: it is not a regular file.")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
@@ -37,3 +39,17 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
 def write_atomically(path: str | Path, content: str | bytes) -> None:
     with atomic_path(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace an input."""
+    target = path.resolve()
+    try:
+        folder = next(parent for parent in target.parents if parent.exists())
+        is_blocked = target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK)
+    except (OSError, StopIteration):
+        is_blocked = True
+    if is_blocked:
+        raise InputError(f"{path}: cannot be written. Name a file in a folder open to you.")
+    if any(target == other.resolve() for other in inputs):
+        raise InputError(f"{path}: writing it would replace another file of this command.")

@@ -1,6 +1,7 @@
 """The checker that every plan passes. It shares no code with the solvers or the pipeline."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import pairwise
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Edge, Routes, Solution
 
@@ -41,6 +42,7 @@ def check_solution(
                     f"Route {number} visits {client!r}, but clients are numbered "
                     f"1 to {instance.num_clients}."
                 )
+            client = int(client)
             if client in route_of:
                 raise InputError(
                     f"Client {client} is visited twice, in routes {route_of[client]} and {number}."
@@ -68,6 +70,15 @@ def check_solution(
         return Solution([], 0.0)
     origins, destinations = zip(*legs, strict=True)
     return Solution(checked, math.fsum(instance.distance(origins, destinations).tolist()))
+
+
+def warn_of_fleet(instance: Instance, routes: Routes) -> None:
+    if instance.vehicles is not None and len(routes) > instance.vehicles:
+        message = (
+            f"The plan needs {len(routes)} vehicles, but {instance.name} states "
+            f"VEHICLES {instance.vehicles}. The fleet is not limited."
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _listed(values: Iterable, what: str) -> list:

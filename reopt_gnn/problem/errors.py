@@ -1,5 +1,7 @@
 """The error and the warning that users' input can cause."""
 
+from numbers import Integral
+
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the place and the cause."""
@@ -7,3 +9,8 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
+
+
+def check_count(value: object, what: str, least: int = 0) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number from {least}, not {value!r}.")

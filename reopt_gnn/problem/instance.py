@@ -130,6 +130,14 @@ class Instance:
         return _frozen(np.take_along_axis(nearest, others, axis=1).astype(np.int64))
 
     @cached_property
+    def spacing(self) -> float:
+        """The instance's own unit of length: the mean distance to the five nearest clients."""
+        nodes = np.arange(self.num_nodes)
+        near = self.distance(nodes[:, None], self.neighbours[:, :5])
+        # Clients may share a few addresses, or all stand at the depot.
+        return float(max(near.sum() / max(near.size, 1), self.distance(0, nodes).mean() / 500) or 1)
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of the demands, capacity and distances. The name plays no part."""
         geometry = self.coords if self.matrix is None else self.matrix

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, routes_cost
 
 Visits = list[list[int]]
@@ -29,6 +29,7 @@ class ContractedProblem:
     chains: Routes
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
+    unrest: FloatArray | None = None  # A hint: search 1 + this many times as often at each node.
 
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
@@ -62,9 +63,14 @@ class ContractedProblem:
         return 1 + sum(min(len(chain), 2) for chain in self.chains)
 
     @property
+    def num_fixed(self) -> int:
+        """The number of fixed edges."""
+        inner = sum(map(len, self.chains)) - len(self.chains)
+        return inner + int(self.tied.sum()) + sum(len(route) + 1 for route in self.closed)
+
+    @property
     def is_whole(self) -> bool:
-        """Whether no edge is fixed."""
-        return not (self.closed or self.tied.any() or any(len(c) > 1 for c in self.chains))
+        return self.num_fixed == 0
 
     def expand(self, visits: Visits) -> Routes:
         """The routes over clients, closed ones included."""

@@ -28,6 +28,8 @@ class HGS:
     budget counts iterations in a row without improvement, the only count that HGS offers.
     """
 
+    keeps_edges = False
+
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:

@@ -48,6 +48,7 @@ class Program:
     timeout: float | None = None
     iterations_per_second: float | None = None
     like_x: bool = False
+    keeps_edges = False
 
     def __post_init__(self) -> None:
         if isinstance(self.command, str) or not self.command:

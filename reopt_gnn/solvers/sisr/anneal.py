@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from reopt_gnn.solvers.sisr.jit import entry, step
-from reopt_gnn.solvers.sisr.links import begin_move, is_depot, open_route, uniform
-from reopt_gnn.solvers.sisr.recreate import insert, reinsert, sort_pieces
+from reopt_gnn.solvers.sisr.links import begin_move, is_depot, uniform
+from reopt_gnn.solvers.sisr.recreate import recreate
 from reopt_gnn.solvers.sisr.ruin import remove_strings
 from reopt_gnn.solvers.sisr.state import CLOSED, State
 
@@ -71,36 +69,22 @@ def keep_if_best(state: State) -> None:
 
 
 @step
-def adapt_prices(state: State) -> None:
-    """Overload gets dearer in a route while it lasts, and cheaper while there is none."""
+def adapt_price(state: State) -> None:
+    """Overload gets dearer while there is any, and cheaper while there is none."""
     now = state.counters[0]
-    factor = now.price_up if now.overloaded > now.tolerated else now.price_down
+    factor = now.price_up if now.overloaded else now.price_down
     now.price = min(max(now.price * factor, now.min_price), now.max_price)
 
 
 @entry
 def anneal(state: State, iterations: int) -> None:
-    now = state.counters[0]
     for _ in range(iterations):
         begin_move(state)
-        allowance = -now.temperature * math.log(1.0 - uniform(state))
+        allowance = -state.counters[0].temperature * math.log(1.0 - uniform(state))
         remove_strings(state)
-        sort_pieces(state)
-        now.wide = uniform(state) < now.wide_rate
-        first = 0
-        if uniform(state) < now.open_rate and state.pieces[state.order[0]].load <= now.capacity:
-            route = open_route(state)
-            insert(state, state.order[0], route, np.uint32(now.first_depot + 2 * route))
-            first = 1
-        for index in range(first, now.num_pieces):
-            spent = now.distance_change + now.penalty_change
-            if not reinsert(state, state.order[index], allowance - spent):
-                reject(state)
-                break
+        if recreate(state, allowance) and has_enough_routes(state):
+            accept(state)
+            keep_if_best(state)
         else:
-            if now.distance_change + now.penalty_change < allowance and has_enough_routes(state):
-                accept(state)
-                keep_if_best(state)
-            else:
-                reject(state)
-        adapt_prices(state)
+            reject(state)
+        adapt_price(state)

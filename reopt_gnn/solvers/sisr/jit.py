@@ -14,12 +14,13 @@ _KERNEL_FILES = ("jit", "state", "links", "ruin", "recreate", "anneal", "transfe
 
 # The kernel allocates nothing, so it can do without Numba's reference counting, which would
 # otherwise cost more than the search itself.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
 
 
 def step(function: Function) -> Function:
     """A part of the kernel, inlined into its callers."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def entry(function: Function) -> Function:

@@ -13,10 +13,13 @@ from reopt_gnn.solvers.sisr.links import (
     touch,
     uniform,
 )
-from reopt_gnn.solvers.sisr.state import State
+from reopt_gnn.solvers.sisr.state import State, unsigned
 
-SCAN_ALL_ROUTES = 64  # With more routes than this, a piece only tries those near it.
-NEARBY_CLIENTS = 20
+NEARBY_CLIENTS = 12  # A piece tries the routes of this many neighbours, except in a far look.
+FAR_LOOK_RATE = 0.2
+FAR_LOOK_ROUTES = 64  # A far look tries all routes up to this many, else those of all neighbours.
+BLINK_RATE = 0.01
+NEW_ROUTE_RATE = 0.01
 
 
 @step
@@ -46,11 +49,12 @@ def list_candidates(state: State, node: int, load: int, allowance: float) -> int
     count = 0
     for index in range(now.num_touched):
         count = consider(state, state.touched[index], count, load, allowance)
-    if now.wide and now.routes_used <= SCAN_ALL_ROUTES:
+    if now.look_far and now.routes_used <= FAR_LOOK_ROUTES:
         for route in range(now.routes_used):
-            count = consider(state, np.uint32(route), count, load, allowance)
+            count = consider(state, unsigned(route), count, load, allowance)
     else:
-        for rank in range(min(64 if now.wide else now.nearby, state.neighbours.shape[1])):
+        known = state.neighbours.shape[1]
+        for rank in range(known if now.look_far else min(NEARBY_CLIENTS, known)):
             chain = state.chains[state.chain_of[state.neighbours[node, rank]]]
             count = consider(state, chain.route, count, load, allowance)
     return count
@@ -74,12 +78,12 @@ def consider(state: State, route: int, count: int, load: int, allowance: float) 
 @step
 def cheapest_gap(state: State, route: int, head: int, tail: int) -> tuple[np.float32, int]:
     """The least detour for a piece in `route`, and the end that `head` then links to."""
-    ends, depot = state.ends, np.uint32(state.counters[0].first_depot + 2 * route)
+    ends, depot = state.ends, unsigned(state.counters[0].first_depot + 2 * route)
     first, last = ends[head].node, ends[tail].node
     least, anchor, end = np.float32(np.inf), depot, depot
     if ends[head].tied | ends[tail].tied:
         for side in range(2):
-            end = np.uint32(depot + side)
+            end = unsigned(depot + side)
             other = ends[end].link
             if ends[head].tied & ends[tail].tied and not is_depot(state, other):
                 break
@@ -95,7 +99,7 @@ def cheapest_gap(state: State, route: int, head: int, tail: int) -> tuple[np.flo
             detour = distance(state, first, ends[end].node) - ends[end].span
             detour += distance(state, first, ends[other].node)
             anchor, least = end if detour < least else anchor, min(detour, least)
-            end = np.uint32(other ^ 1)
+            end = unsigned(other ^ 1)
             if end == depot:
                 break
     else:
@@ -107,7 +111,7 @@ def cheapest_gap(state: State, route: int, head: int, tail: int) -> tuple[np.flo
             detour = min(forwards, backwards) - ends[end].span
             side = end if forwards <= backwards else other
             anchor, least = side if detour < least else anchor, min(detour, least)
-            end = np.uint32(other ^ 1)
+            end = unsigned(other ^ 1)
             if end == depot:
                 break
     return least, anchor
@@ -131,19 +135,38 @@ def reinsert(state: State, index: int, allowance: float) -> bool:
     alone = piece.chord + distance(state, 0, first) + distance(state, 0, last)
     if piece.load > now.capacity:
         alone = np.inf
-    least, best_route, best_anchor = min(alone, allowance), -1, np.uint32(0)
+    least, best_route, best_anchor = min(alone, allowance), -1, unsigned(0)
     for slot in range(list_candidates(state, first, piece.load, least)):
         route = state.candidates[slot]
         extra = surcharge(state, route, piece.load)
         if extra < least:
             detour, anchor = cheapest_gap(state, route, piece.head, piece.tail)
             cost = extra + piece.chord + detour
-            if cost < least and uniform(state) >= now.blink_rate:
+            if cost < least and uniform(state) >= BLINK_RATE:
                 least, best_route, best_anchor = cost, route, anchor
     if best_route < 0:
         if alone >= allowance:
             return False
         best_route = open_route(state)
-        best_anchor = np.uint32(now.first_depot + 2 * best_route)
-    insert(state, index, np.uint32(best_route), best_anchor)
+        best_anchor = unsigned(now.first_depot + 2 * best_route)
+    insert(state, index, unsigned(best_route), best_anchor)
     return True
+
+
+@step
+def recreate(state: State, allowance: float) -> bool:
+    """Put all pieces back, or give up once the move is dearer than `allowance`."""
+    now = state.counters[0]
+    sort_pieces(state)
+    now.look_far = uniform(state) < FAR_LOOK_RATE
+    placed = 0
+    # Greedy insertion almost never starts a route, as the first piece pays for the whole trip.
+    if uniform(state) < NEW_ROUTE_RATE and state.pieces[state.order[0]].load <= now.capacity:
+        route = open_route(state)
+        insert(state, state.order[0], route, unsigned(now.first_depot + 2 * route))
+        placed = 1
+    for index in range(placed, now.num_pieces):
+        spent = now.distance_change + now.penalty_change
+        if not reinsert(state, state.order[index], allowance - spent):
+            return False
+    return now.distance_change + now.penalty_change < allowance

@@ -1,51 +1,32 @@
-"""Ruin: take strings of neighbouring chains out of a few routes, cut into pieces."""
+"""Ruin: take strings of neighbouring chains out of a few routes."""
 
-import numpy as np
 
 from reopt_gnn.solvers.sisr.jit import step
-from reopt_gnn.solvers.sisr.links import (
-    add_load,
-    below,
-    between,
-    is_depot,
-    join,
-    touch,
-    uniform,
-)
-from reopt_gnn.solvers.sisr.state import CLOSED, MAX_PIECES, State
+from reopt_gnn.solvers.sisr.links import add_load, below, between, is_depot, join, touch, uniform
+from reopt_gnn.solvers.sisr.state import CLOSED, MAX_STRING, MAX_STRINGS, State, unsigned
+
+SPLIT_RATE = 0.1
+TAIL_RATE = 0.08  # Moves that take whole tails as single pieces, so that routes can swap them.
+OVERLOAD_FOCUS = 0.3  # Moves centred on an overloaded route, while there is one.
+FOCUS_TRIES = 64
 
 
 @step
-def holds(state: State, end: int, glue: float) -> bool:
-    """Whether the edge at `end` stays inside a piece, by chance."""
-    other = state.ends[end].link
-    if is_depot(state, other):
-        return False
-    if glue < 1:
-        node, partner = state.ends[end].node, state.ends[other].node
-        for slot in range(state.partners.shape[1]):
-            if state.partners[node, slot] == partner:
-                glue = state.partner_glue[node, slot]
-    return uniform(state) < glue
-
-
-@step
-def take_piece(state: State, anchor: int, route: int, glue: float) -> None:
-    """Remove the piece that follows the end `anchor`, and close the gap."""
+def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
+    """Remove the chain that follows the end `anchor`, or all up to the depot, as one piece."""
     now = state.counters[0]
-    head = entry = state.ends[anchor].link
+    head = after = state.ends[anchor].link
     load = 0
     while True:
-        chain = state.chains[entry >> 1]
+        chain = state.chains[after >> 1]
         chain.piece = now.num_pieces
         load += chain.load
-        state.moved[now.num_moved] = entry >> 1
+        state.moved[now.num_moved] = after >> 1
         now.num_moved += 1
-        if not holds(state, entry ^ 1, glue):
+        tail = after ^ 1
+        after = state.ends[tail].link
+        if not to_depot or is_depot(state, after):
             break
-        entry = state.ends[entry ^ 1].link
-    tail = entry ^ 1
-    after = state.ends[tail].link
     piece = state.pieces[now.num_pieces]
     piece.head, piece.tail, piece.load = head, tail, load
     # Counting the chord as removed too means that no insertion lowers the cost (by the triangle
@@ -60,47 +41,47 @@ def take_piece(state: State, anchor: int, route: int, glue: float) -> None:
 @step
 def remove_string(state: State, chain: int, route: int, tails: bool) -> None:
     """Remove consecutive pieces around `chain`; a split string leaves a stretch in place."""
-    now = state.counters[0]
-    entry = np.uint32(2 * chain + below(state, 2))
-    while holds(state, entry, now.glue):
-        entry = np.uint32(state.ends[entry].link ^ 1)
-    anchor = state.ends[entry].link
-    take_piece(state, anchor, route, 1.0 if tails else now.glue)
-
-    count = below(state, now.max_string)
+    anchor = state.ends[2 * chain + below(state, 2)].link
+    take_piece(state, anchor, route, tails)
+    count = below(state, MAX_STRING)
     turn_at = below(state, count + 1)
-    split_at = below(state, count) if uniform(state) < now.split_rate else -1
-    for index in range(min(count, MAX_PIECES - now.num_pieces)):
+    split_at = below(state, count) if uniform(state) < SPLIT_RATE else -1
+    for index in range(count):
         if index == turn_at:
             anchor = state.ends[anchor].link
         if index == split_at:
-            for _ in range(1 + below(state, 2 * now.max_string)):
-                anchor = np.uint32(state.ends[anchor].link ^ 1)
+            for _ in range(1 + below(state, 2 * MAX_STRING)):
+                anchor = unsigned(state.ends[anchor].link ^ 1)
         if is_depot(state, state.ends[anchor].link):
             if is_depot(state, anchor):
                 return
             anchor = state.ends[anchor].link
-        take_piece(state, anchor, route, now.glue)
+        take_piece(state, anchor, route, False)
+
+
+@step
+def choose_centre(state: State) -> int:
+    now = state.counters[0]
+    if now.overloaded and uniform(state) < OVERLOAD_FOCUS:
+        for _ in range(FOCUS_TRIES):
+            end = below(state, now.first_depot)
+            if state.routes[state.chains[end >> 1].route].load > now.capacity:
+                return state.ends[end].node
+    return state.seeds[below(state, len(state.seeds))]
 
 
 @step
 def remove_strings(state: State) -> None:
-    """Ruin the routes nearest to a random chain, one string from each."""
+    """Ruin the routes nearest to a random client, one string from each."""
     now = state.counters[0]
-    end = below(state, now.first_depot)
-    if now.overloaded and uniform(state) < now.focus_rate:
-        for _ in range(64):
-            if state.routes[state.chains[end >> 1].route].load > now.capacity:
-                break
-            end = below(state, now.first_depot)
-    seed = state.ends[end].node
-    strings = 1 + int(uniform(state) * now.max_strings)
-    tails = uniform(state) < now.tail_rate
+    centre = choose_centre(state)
+    strings = 1 + int(uniform(state) * (MAX_STRINGS - 0.5))
+    tails = uniform(state) < TAIL_RATE
     for rank in range(state.neighbours.shape[1] + 1):
-        chain = state.chain_of[state.neighbours[seed, rank - 1] if rank else seed]
+        chain = state.chain_of[state.neighbours[centre, rank - 1] if rank else centre]
         route = state.chains[chain].route
         if state.routes[route].touched_at != now.iteration and state.routes[route].load != CLOSED:
             touch(state, route)
             remove_string(state, chain, route, tails)
-            if now.num_touched == strings or now.num_pieces == MAX_PIECES:
+            if now.num_touched == strings:
                 return

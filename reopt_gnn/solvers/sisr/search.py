@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.instance import FloatArray, Instance
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.sisr import state as layout
 from reopt_gnn.solvers.sisr.anneal import anneal
@@ -14,7 +14,6 @@ from reopt_gnn.solvers.sisr.state import CLOSED, MAX_PIECES, State
 from reopt_gnn.solvers.sisr.transfer import load_tour, read_tour
 
 MAX_DENSE_NODES = 1500  # Beyond this, computing a distance beats fetching it from memory.
-PROHIBITIVE = 1e30
 
 
 class Geometry(NamedTuple):
@@ -42,18 +41,35 @@ def geometry(instance: Instance) -> Geometry:
 class Search:
     """A current solution, which may overload vehicles, and the best feasible one so far."""
 
-    def __init__(self, problem: ContractedProblem, visits: Visits, seed: int, glue=None) -> None:
-        """Start from `visits`. Chains that they leave out are inserted where they fit."""
+    def __init__(
+        self, problem: ContractedProblem, visits: Visits, seed: int, **settings: float
+    ) -> None:
+        """Start from `visits`, and insert the chains that they leave out.
+
+        `settings` are fields of the counters. By default no insertion overloads a vehicle.
+        """
         self.problem = problem
-        self.state = _empty_state(problem, glue)
+        self.state = _empty_state(problem)
         self.now = self.state.counters[0]
         self.now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        for name, value in settings.items():
+            self.now[name] = value
         tour = np.array([visit for route in visits for visit in (*route, -1)], dtype=np.int64)
         placed = np.zeros(len(problem.chains), dtype=np.bool_)
         placed[tour[tour >= 0] >> 1] = True
         missing = np.flatnonzero(~placed)
         missing = missing[np.argsort(-problem.instance.distance(0, problem.ends[2 * missing]))]
         load_tour(self.state, tour, missing)
+
+    @property
+    def best_cost(self) -> float:
+        """Infinite until a solution is feasible; comparable only within one problem."""
+        return float(self.now["best_cost"])
+
+    def focus(self, weights: FloatArray) -> None:
+        """Centre ruins on the ends in proportion to `weights`, which are 1 or more."""
+        seeds = np.repeat(self.problem.ends, np.rint(weights).astype(np.int64))
+        self.state = self.state._replace(seeds=seeds.astype(np.uint32))
 
     def run(self, iterations: int) -> None:
         anneal(self.state, iterations)
@@ -69,7 +85,7 @@ class Search:
         return routes[:-1]
 
 
-def _empty_state(problem: ContractedProblem, glue) -> State:
+def _empty_state(problem: ContractedProblem) -> State:
     instance, num_chains = problem.instance, len(problem.chains)
     # A move may open routes before the ones it emptied are closed. One more route, and one more
     # chain in it, stand for "not in the problem".
@@ -87,7 +103,7 @@ def _empty_state(problem: ContractedProblem, glue) -> State:
     counters = np.zeros(1, dtype=layout.COUNTERS)
     counters["first_depot"], counters["num_spare"] = 2 * num_chains, num_routes
     counters["capacity"], counters["best_cost"] = instance.capacity, np.inf
-    counters["wide"] = 1
+    counters["look_far"] = True
     counters["max_load"] = instance.capacity
     counters["max_spare"] = num_routes + problem.loads.sum() // -instance.capacity
     counters["rounding"] = layout.ROUNDINGS[instance.rounding]
@@ -113,6 +129,5 @@ def _empty_state(problem: ContractedProblem, glue) -> State:
         is_unsaved=np.zeros(num_ends, dtype=np.bool_),
         **geometry(instance)._asdict(),
         chain_of=(problem.chain_of % (num_chains + 1)).astype(np.uint32),
-        partners=glue[0] if glue else np.zeros((0, 0), dtype=np.int32),
-        partner_glue=glue[1] if glue else np.zeros((0, 0), dtype=np.float32),
+        seeds=problem.ends.astype(np.uint32),
     )

@@ -5,14 +5,19 @@ links to the end across the edge, so a chain is reversed just by how it is linke
 ring through its own copy of the depot, whose ends are `first_depot + 2r` and the one after.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-MAX_PIECES = 64
+MAX_STRINGS = 4  # Per move.
+MAX_STRING = 4  # Pieces in a string.
+MAX_PIECES = MAX_STRINGS * MAX_STRING
 CLOSED = 2**60  # The load of a route that is not in use: nothing fits it.
 ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3}
+
+unsigned: Callable[[Any], int] = cast(Any, np.uint32)  # An index, to the type checker too.
 
 
 def _record(**fields: str) -> np.dtype:
@@ -47,26 +52,14 @@ COUNTERS = _record(
     num_written="i8",
     num_unsaved="i8",
     temperature="f8",
-    max_string="i8",
-    max_strings="f8",
-    split_rate="f8",
-    tail_rate="f8",
-    blink_rate="f8",
-    glue="f8",
+    price="f8",  # Of one unit of overload.
     price_up="f8",
     price_down="f8",
     min_price="f8",
     max_price="f8",
-    price="f8",
-    nearby="i8",
-    wide_rate="f8",
-    wide="i8",
-    focus_rate="f8",
-    open_rate="f8",
-    tolerated="i8",
-    depot_rate="f8",
     max_load="i8",
-    max_spare="i8",
+    max_spare="i8",  # With more routes unused, the rest could not carry the total demand.
+    look_far="?",
 )
 
 
@@ -90,5 +83,4 @@ class State(NamedTuple):
     coords: NDArray[np.float64]
     neighbours: NDArray[np.uint32]  # [num_nodes, k] nearest clients.
     chain_of: NDArray[np.uint32]  # Per node; `num_chains` for one outside the problem.
-    partners: NDArray[np.int32]  # [num_nodes, k] other ends of edges that have their own glue.
-    partner_glue: NDArray[np.float32]
+    seeds: NDArray[np.uint32]  # Nodes to draw the centre of a ruin from.

@@ -10,7 +10,7 @@ from reopt_gnn.solvers.sisr.anneal import accept, keep_if_best
 from reopt_gnn.solvers.sisr.jit import entry, step
 from reopt_gnn.solvers.sisr.links import begin_move, between, is_depot, open_route
 from reopt_gnn.solvers.sisr.recreate import insert, reinsert
-from reopt_gnn.solvers.sisr.state import State
+from reopt_gnn.solvers.sisr.state import State, unsigned
 
 
 @step
@@ -26,7 +26,7 @@ def pick_up(state: State, visit: int) -> None:
 @entry
 def load_tour(state: State, tour: IntArray, missing: IntArray) -> None:
     """Fill an empty state with `tour`, then insert the `missing` chains greedily."""
-    route, anchor = -1, np.uint32(0)
+    route, anchor = -1, unsigned(0)
     for visit in tour:
         if visit < 0:
             route = -1
@@ -34,13 +34,13 @@ def load_tour(state: State, tour: IntArray, missing: IntArray) -> None:
         pick_up(state, visit)
         if route < 0:
             route = open_route(state)
-            anchor = np.uint32(state.counters[0].first_depot + 2 * route)
-        insert(state, np.uint32(0), np.uint32(route), anchor)
+            anchor = unsigned(state.counters[0].first_depot + 2 * route)
+        insert(state, unsigned(0), unsigned(route), anchor)
         accept(state)
-        anchor = np.uint32(visit ^ 1)
+        anchor = unsigned(visit ^ 1)
     for chain in missing:
         pick_up(state, 2 * chain)
-        reinsert(state, np.uint32(0), np.inf)
+        reinsert(state, unsigned(0), np.inf)
         accept(state)
     keep_if_best(state)
 
