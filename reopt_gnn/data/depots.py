@@ -1,0 +1,63 @@
+"""Instances together with their old solutions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from reopt_gnn.data.labeller import Labeller
+from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.io.benchmarks import find_instance
+from reopt_gnn.io.instances import read_instance
+from reopt_gnn.io.solutions import read_solution
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.generator import DEMANDS, DEPOTS, POSITIONS, generate_instance
+from reopt_gnn.problem.instance import Instance, Rounding
+from reopt_gnn.problem.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Depot:
+    instance: Instance
+    old: Solution
+
+
+def open_depot(
+    name: str, labeller: Labeller | None = None, rounding: Rounding | None = None
+) -> Depot:
+    """A benchmark instance or a `.vrp` file. With no `.sol` beside it, it is solved and cached."""
+    path = Path(name).expanduser()
+    if not path.is_file() and not path.suffix and path.name == name:
+        path = find_instance(name)
+    instance, beside = read_instance(path, rounding), path.with_suffix(".sol")
+    if beside.exists():
+        return Depot(instance, read_solution(beside, instance))
+    return solve_depots([instance], [labeller or Labeller()], workers=1)[0]
+
+
+def solve_depots(
+    instances: Sequence[Instance], labellers: Sequence[Labeller], workers: int = -1
+) -> list[Depot]:
+    series = [
+        Series(instance, None, None, "base", 1, labeller)
+        for instance, labeller in zip(instances, labellers, strict=True)
+    ]
+    return [
+        Depot(instance, check_solution(instance, days[0].routes))
+        for instance, days in zip(instances, label(series, workers), strict=True)
+    ]
+
+
+def varied_instance(seed: int, smallest: int, largest: int) -> Instance:
+    """An instance with random attributes. Small ones, which are cheap to label, come more often."""
+    rng = np.random.default_rng([seed, 1])
+    return generate_instance(
+        num_clients=round(smallest * (largest / smallest) ** rng.random() ** 1.4),
+        depot=str(rng.choice(DEPOTS)),
+        positions=str(rng.choice(POSITIONS)),
+        demands=str(rng.choice(DEMANDS)),
+        route_size=math.exp(rng.uniform(math.log(3), math.log(25))),
+        seed=seed,
+    )

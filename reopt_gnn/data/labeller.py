@@ -1,0 +1,71 @@
+"""How one day gets its label."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.solvers.base import Budget, Solver
+from reopt_gnn.solvers.contracted import ContractedProblem
+from reopt_gnn.solvers.sisr import SISR
+
+REVISION = 1  # Raise it when a change to the search or to the draws alters the labels.
+
+
+@dataclass(frozen=True)
+class Labeller:
+    """The best of several seeded runs, each of `effort` iterations a client, or of `seconds`.
+
+    The runs start from the old solution and from scratch in turn. The last one starts from the
+    others' results and from any other days that it is given.
+    """
+
+    runs: int = 2
+    effort: float = 1500
+    seconds: float | None = None
+    solver: Solver = field(default_factory=SISR)
+
+    def __post_init__(self) -> None:
+        check_count(self.runs, "The number of labelling runs", least=1)
+        if not isinstance(self.effort, int | float) or not self.effort > 0:
+            raise InputError(f"The labelling effort must be above 0, not {self.effort!r}.")
+        object.__setattr__(self, "effort", float(self.effort))
+
+    def solve(
+        self,
+        instance: Instance,
+        demands: IntArray,
+        old: Routes | None,
+        seed: Sequence[int],
+        others: Sequence[Routes] = (),
+    ) -> Solution:
+        problem = ContractedProblem.whole(instance, demands)
+        iterations = None if self.seconds else max(1, round(self.effort * instance.num_clients))
+        budget = Budget(self.seconds, iterations)
+        found: list[Solution] = []
+        for run, run_seed in enumerate(np.random.default_rng(seed).integers(2**31, size=self.runs)):
+            starts = [old] if old and run % 2 == 0 else []
+            if run and run == self.runs - 1:
+                starts = [*(solution.routes for solution in found), *others]
+            result = self.solver.solve(problem, starts, budget, int(run_seed))
+            found.append(check_solution(instance, problem.expand(result.visits), demands))
+            found.sort(key=lambda solution: solution.cost)
+        return found[0]
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        budget = {"seconds": float(self.seconds)} if self.seconds else {"effort": self.effort}
+        return {"revision": REVISION, "runs": self.runs, "solver": _describe(self.solver)} | budget
+
+
+def _describe(value: Any) -> Any:
+    """A solver's type and changed settings. One that is no dataclass needs a stable repr."""
+    if is_dataclass(value):
+        changed = [f.name for f in fields(value) if getattr(value, f.name) != f.default]
+        return {"type": type(value).__name__} | {n: _describe(getattr(value, n)) for n in changed}
+    return value if isinstance(value, str | int | float | None) else repr(value)

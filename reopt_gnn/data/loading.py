@@ -1,0 +1,24 @@
+"""Labelled days that are at hand without solving anything."""
+
+from reopt_gnn.data.store import SHIPPED, read_labels
+from reopt_gnn.io.storage import cache_dir
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.scenarios import Scenario
+from reopt_gnn.problem.solution import Day
+
+
+def load_days(instance: Instance, scenario: str) -> list[Day]:
+    """The solver-labelled learning days of an instance, as `(demands, routes)`; never test days.
+
+    They are the package's if it has any, else the largest set that a training run has cached. The
+    instance is recognised by its demands, capacity and distances.
+    """
+    pattern = f"{instance.fingerprint}-{Scenario.named(scenario).name}-learn-*.json.gz"
+    for folder in (SHIPPED, cache_dir() / "labels"):
+        if found := [read_labels(path, instance) for path in sorted(folder.glob(pattern))]:
+            return [day for _, day in sorted(max(found, key=len).items())]
+    raise InputError(
+        f"No {scenario} days are stored for {instance.name}. Label some with: "
+        f"reopt-gnn train instance=FILE.vrp scenario={scenario}"
+    )

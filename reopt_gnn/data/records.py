@@ -1,0 +1,71 @@
+"""A planner's history folder: one file for each solved day, so that writers never meet."""
+
+import hashlib
+import json
+import uuid
+import warnings
+from datetime import UTC, datetime
+from pathlib import Path
+
+from reopt_gnn.io.demands import read_demands
+from reopt_gnn.io.solutions import read_solution
+from reopt_gnn.io.storage import write_atomically
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Day
+
+FORMAT, VERSION = "reopt-gnn day", 1
+
+
+def record_day(folder: str | Path, instance: Instance, day: Day) -> Path:
+    path = Path(folder) / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{uuid.uuid4().hex[:8]}.json"
+    header = {"format": FORMAT, "version": VERSION, "places": _places(instance)}
+    content = header | {"demands": day.demands.tolist(), "routes": day.routes}
+    write_atomically(path, json.dumps(content) + "\n")
+    return path
+
+
+def read_history(folder: str | Path, instance: Instance) -> list[Day]:
+    """The recorded days, and each `.sol` that has a `.csv` or `.vrp` of its name beside it."""
+    try:
+        paths = sorted(path for path in Path(folder).iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read as a history: {error.strerror}.") from None
+    demand_files = {path.stem: path for path in paths if path.suffix.lower() in (".csv", ".vrp")}
+    days, places = [], _places(instance)
+    for path in paths:
+        if path.suffix.lower() == ".json":
+            days.append(_read_record(path, instance, places))
+        elif path.suffix.lower() == ".sol" and path.stem in demand_files:
+            demands = read_demands(demand_files[path.stem], instance)
+            days.append(Day(demands, read_solution(path, instance).routes))
+        elif path.suffix.lower() == ".sol":
+            message = f"{path}: left out of the history, as no .csv or .vrp gives its demands."
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return days
+
+
+def _read_record(path: Path, instance: Instance, places: str) -> Day:
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] != FORMAT:
+            raise ValueError(f"its format is {content['format']!r}")
+        if content["version"] != VERSION:
+            cause = f"day format {content['version']!r} needs a later release of reopt-gnn."
+        elif content["places"] != places:
+            cause = f"is a day of other clients than {instance.name}'s. Use another folder."
+        else:
+            routes = content["routes"]
+            solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
+            return Day(instance.check_demands(content["demands"]), solution.routes)
+    except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+        cause = f"not a recorded day ({str(error).rstrip('.')}). Move it out of the folder."
+    raise InputError(f"{path}: {cause}")
+
+
+def _places(instance: Instance) -> str:
+    """A digest of where the clients are. A history outlives the base demands and the capacity."""
+    geometry = instance.matrix if instance.coords is None else instance.coords
+    assert geometry is not None
+    return hashlib.sha256((geometry + 0.0).astype("<f8").tobytes()).hexdigest()[:16]

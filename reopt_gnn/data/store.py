@@ -1,0 +1,99 @@
+"""Labelled days on disk: one gzipped JSON file for each set, named after all that determines it."""
+
+import gzip
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from tqdm import tqdm
+
+from reopt_gnn.io.storage import cache_dir, write_atomically
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Day
+
+FORMAT, VERSION = "reopt-gnn labels", 1
+SHIPPED = Path(__file__).with_name("shipped")
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+class LabelFile:
+    """The days of one recipe, by index. The package's own copy comes first, then the cache's."""
+
+    def __init__(self, instance: Instance, title: str, recipe: dict[str, Any]) -> None:
+        self.instance, self.recipe = instance, recipe
+        self.name = f"{instance.fingerprint}-{title}-{digest(recipe)}.json.gz"
+        self.path = cache_dir() / "labels" / self.name
+
+    def read(self) -> dict[int, Day]:
+        days: dict[int, Day] = {}
+        for path in (self.path, SHIPPED / self.name):
+            if path.exists():
+                days |= read_labels(path, self.instance)
+        return days
+
+    def write(self, days: dict[int, Day]) -> None:
+        write_labels(self.path, self.instance, self.recipe, days)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other processes from labelling the same days. A killed one frees its lock."""
+        lock = FileLock(self.path.with_suffix(".lock"))
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=0)
+        except Timeout:
+            tqdm.write(f"Waiting for another run that is labelling {self.name}")
+            lock.acquire()
+        except OSError as error:
+            raise InputError(
+                f"{self.path.parent}: {error.strerror}. Name another folder in REOPT_GNN_CACHE."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def write_labels(
+    path: Path, instance: Instance, recipe: dict[str, Any], days: dict[int, Day]
+) -> None:
+    records = []
+    for index, (demands, routes) in sorted(days.items()):
+        clients = (demands != instance.demands).nonzero()[0]
+        changed = {"clients": clients.tolist(), "demands": demands[clients].tolist()}
+        records.append({"index": index, **changed, "routes": routes})
+    header = {"format": FORMAT, "version": VERSION, "instance": instance.fingerprint}
+    text = json.dumps(header | {"recipe": recipe, "days": records}, separators=(",", ":"))
+    write_atomically(path, gzip.compress(text.encode(), mtime=0))
+
+
+def read_labels(path: Path, instance: Instance) -> dict[int, Day]:
+    """Every day is checked against the instance."""
+    try:
+        content = json.loads(gzip.decompress(path.read_bytes()))
+        if content["format"] != FORMAT or content["instance"] != instance.fingerprint:
+            raise ValueError("it does not hold labels of this instance")
+        if (version := content["version"]) == VERSION:
+            return {record["index"]: _day(record, instance) for record in content["days"]}
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
+        raise InputError(
+            f"{path}: damaged label file ({str(error).rstrip('.')}). Delete it to label again."
+        ) from None
+    raise InputError(f"{path}: label format {version!r} needs a later release of reopt-gnn.")
+
+
+def _day(record: dict[str, Any], instance: Instance) -> Day:
+    demands = instance.demands.copy()
+    demands[record["clients"]] = record["demands"]
+    solution = check_solution(instance, record["routes"], demands)
+    return Day(instance.check_demands(demands), solution.routes)
