@@ -1,1 +1,34 @@
-"""Re-plan vehicle routes when demands change."""
+"""Re-plan vehicle routes when demands change. These names are public: see docs/api.md."""
+
+from reopt_gnn.api import Reoptimizer
+from reopt_gnn.data.loading import load_days
+from reopt_gnn.io.demands import read_demands
+from reopt_gnn.io.instances import read_instance, write_instance
+from reopt_gnn.io.solutions import read_solution, write_solution
+from reopt_gnn.pipeline.fixing import Fixing
+from reopt_gnn.pipeline.line import Plan
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.generator import generate_instance
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.scenarios import Scenario
+from reopt_gnn.problem.solution import Solution
+
+__all__ = [
+    "Fixing",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Plan",
+    "Reoptimizer",
+    "Scenario",
+    "Solution",
+    "check_solution",
+    "generate_instance",
+    "load_days",
+    "read_demands",
+    "read_instance",
+    "read_solution",
+    "write_instance",
+    "write_solution",
+]

@@ -1,7 +1,18 @@
 import os
+import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+# Before the package is imported: tests stay out of the user's cache, but share compiled kernels.
+_cache = tempfile.TemporaryDirectory(prefix="reopt-gnn-tests-")
+os.environ["REOPT_GNN_CACHE"] = _cache.name
+
+import reopt_gnn as rg  # noqa: E402
+from reopt_gnn.data.cells import LabelPlan  # noqa: E402
+from reopt_gnn.data.depots import Depot  # noqa: E402
+from reopt_gnn.data.labeller import Labeller  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +21,41 @@ def cvrplib():
     if not os.environ.get("REOPT_GNN_DATA"):
         pytest.skip("REOPT_GNN_DATA does not name a folder of benchmark instances")
     return Path(os.environ["REOPT_GNN_DATA"])
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """Files in each stored format's every version. They are never edited."""
+    return Path(__file__).with_name("samples")
+
+
+@pytest.fixture(scope="session")
+def depot():
+    instance = rg.generate_instance(40, route_size=6, seed=3)
+    return Depot(instance, Labeller(1, 1000).solve(instance, instance.demands, None, [0]))
+
+
+@pytest.fixture(scope="session")
+def cell(depot):
+    plan = LabelPlan(30, 6, 3, labeller=Labeller(2, 150), reference=Labeller(2, 400))
+    return plan.cells([depot], [rg.Scenario.named("20M")], workers=1)[0]
+
+
+@pytest.fixture
+def today(depot):
+    """Demands that overload some old routes."""
+    demands = rg.Scenario.named("30L").draw(depot.instance, np.random.default_rng(1))
+    route = max(depot.old.routes, key=len)
+    demands[route] = depot.instance.capacity // len(route) + 1
+    return demands
+
+
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """An empty cache, but for the compiled kernels."""
+    folder = tmp_path / "cache"
+    folder.mkdir()
+    (Path(_cache.name) / "kernels").mkdir(exist_ok=True)
+    (folder / "kernels").symlink_to(Path(_cache.name) / "kernels")
+    monkeypatch.setenv("REOPT_GNN_CACHE", str(folder))
+    return folder

@@ -1,0 +1,81 @@
+"""The pipeline, with models and solvers chosen by name."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from reopt_gnn.pipeline.fixing import Fixing
+from reopt_gnn.pipeline.line import Pipeline
+from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.history import History
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.solvers.base import Budget, Solver
+from reopt_gnn.solvers.contracted import ContractedProblem
+
+# Imported on demand, like the models: each brings a large library.
+SOLVERS = {
+    "sisr": ("sisr", "SISR"),
+    "pyvrp": ("pyvrp_solver", "PyVRP"),
+    "vrpsolver": ("exact", "VRPSolver"),
+    "hgs": ("hgs", "HGS"),
+}
+
+
+class Reoptimizer(Pipeline):
+    """Re-plans one depot's days. The constructor does all that no day's demands affect.
+
+    Args:
+        old: The routes in hand, which may be overloaded or miss clients. None solves from scratch.
+        history: Solved days, as `(demands, routes)` pairs.
+        model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing.
+        solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        old: Solution | Routes | None,
+        history: Iterable[tuple[ArrayLike, Routes]] | None = None,
+        model: str | Path | Scorer | None = "pretrained",
+        solver: str | Solver = "sisr",
+        *,
+        fixing: Fixing | None = None,
+    ) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"Expected an Instance, as from read_instance, not {instance!r}.")
+        start = None
+        if old is not None:
+            routes = old.routes if isinstance(old, Solution) else old
+            start = check_solution(instance, routes, allow_overload=True, allow_missing=True)
+        start = start if start and start.routes else None
+        past = History(instance, () if history is None else history)
+        search, scorer = _solver(solver), _scorer(model) if start else None
+        super().__init__(instance, start, past, scorer, search, fixing or Fixing())
+        # The first call of anything is slow: let it be here, where no clock runs.
+        self.score(instance.demands)
+        whole = ContractedProblem.whole(instance, instance.demands)
+        _solver("sisr").solve(whole, [start.routes] if start else [], Budget(iterations=1), 0)
+
+
+def _solver(solver: str | Solver) -> Solver:
+    if isinstance(solver, Solver):
+        return solver
+    if not isinstance(solver, str) or solver not in SOLVERS:
+        raise InputError(f"Unknown solver {solver!r}. Use one of {', '.join(SOLVERS)}.")
+    module, name = SOLVERS[solver]
+    return getattr(import_module(f"reopt_gnn.solvers.{module}"), name)()
+
+
+def _scorer(model: str | Path | Scorer | None) -> Scorer | None:
+    if model is None or isinstance(model, Scorer):
+        return model
+    if not isinstance(model, str | Path):
+        raise InputError(f"A model is 'pretrained', a path, a scorer or None, not {model!r}.")
+    from reopt_gnn.models.checkpoint import load_model
+
+    return load_model(model)

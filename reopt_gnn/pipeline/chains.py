@@ -1,0 +1,65 @@
+"""From fixed edges to a contracted problem: the paper's Algorithms 1 and 2.
+
+Edge `i` of a giant tour joins `tour[i]` and `tour[i + 1]`.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.solution import Routes
+from reopt_gnn.solvers.contracted import ContractedProblem
+
+Mask = NDArray[np.bool_]
+
+
+def repair(
+    tour: IntArray, fixed: Mask, scores: FloatArray, demands: IntArray, capacity: int
+) -> Mask:
+    """Cut each chain that overflows a vehicle at its least likely edge, until all chains fit."""
+    fixed, load = fixed.copy(), demands[tour].cumsum()
+    firsts, lasts = _spans(tour, fixed)
+    heavy = load[lasts] - load[firsts - 1] > capacity
+    spans = list(zip(firsts[heavy].tolist(), lasts[heavy].tolist(), strict=True))
+    while spans:
+        first, last = spans.pop()
+        if load[last] - load[first - 1] > capacity:
+            cut = first + int(scores[first:last].argmin())
+            fixed[cut] = False
+            spans += [(first, cut), (cut + 1, last)]
+    return fixed
+
+
+def fixed_paths(tour: IntArray, fixed: Mask) -> Routes:
+    """The chains, with a 0 at each end whose edge to the depot is fixed."""
+    firsts, lasts = _spans(tour, fixed)
+    nodes, firsts, lasts = tour.tolist(), firsts - fixed[firsts - 1], lasts + fixed[lasts]
+    return [nodes[a : b + 1] for a, b in zip(firsts.tolist(), lasts.tolist(), strict=True)]
+
+
+def contract(
+    instance: Instance,
+    demands: IntArray,
+    paths: Sequence[list[int]],
+    unrest: FloatArray | None = None,
+) -> ContractedProblem:
+    """Each path becomes one item. One that is tied to the depot at both ends is a route already."""
+    chains, closed, tied = [], [], []
+    for path in paths:
+        first, last = path[0] == 0, path[-1] == 0
+        if first and last:
+            closed.append(path[1:-1])
+        else:
+            chains.append(path[first : len(path) - last])
+            tied += [first, last]
+    ties = np.array(tied, dtype=np.bool_)
+    return ContractedProblem(instance, demands, chains, ties, closed, unrest)
+
+
+def _spans(tour: IntArray, fixed: Mask) -> tuple[IntArray, IntArray]:
+    """The positions of each chain's first and last client."""
+    is_client = tour > 0
+    joins = fixed & is_client[:-1] & is_client[1:]
+    return np.flatnonzero(is_client[1:] & ~joins) + 1, np.flatnonzero(is_client[:-1] & ~joins)

@@ -1,0 +1,162 @@
+"""The one line from a day's demands to a checked plan."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reopt_gnn.pipeline.chains import contract, fixed_paths, repair
+from reopt_gnn.pipeline.fixing import Fixing
+from reopt_gnn.pipeline.orders import Orders, check_orders
+from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.problem.checker import check_solution, warn_of_fleet
+from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.history import History
+from reopt_gnn.problem.instance import FloatArray, Instance
+from reopt_gnn.problem.solution import Edge, Routes, Solution, giant_tour, routes_cost
+from reopt_gnn.solvers.base import Budget, Solver, Status
+from reopt_gnn.solvers.contracted import ContractedProblem
+
+DEFAULT_SECONDS = 1.0
+DEFAULT_THRESHOLD = 0.9
+CHECK_SECONDS = 2e-6  # For each client: what expanding and checking the plan will take.
+
+
+@dataclass(frozen=True)
+class Plan(Solution):
+    """Checked routes for a day, and how they came about.
+
+    An exact solver's `status` and `lower_bound` hold for the "whole" or only the "contracted"
+    problem, as `scope` says.
+    """
+
+    seconds: float
+    fixed_edges: int
+    nodes: int
+    status: Status
+    lower_bound: float | None
+    scope: str
+    contracted: ContractedProblem = field(repr=False, compare=False)
+
+
+class Pipeline:
+    def __init__(
+        self,
+        instance: Instance,
+        old: Solution | None,
+        history: History,
+        scorer: Scorer | None,
+        solver: Solver,
+        fixing: Fixing,
+    ) -> None:
+        self.instance, self.old, self.solver, self.fixing = instance, old, solver, fixing
+        own = getattr(scorer, "threshold", DEFAULT_THRESHOLD)
+        self.threshold = own if fixing.threshold is None else fixing.threshold
+        self._tour = giant_tour(old.routes if old else [])
+        self._score = scorer.prepare(instance, old, history) if scorer and old else None
+        days = [(instance.demands, old.routes)] if old else []
+        self._starts = History(instance, [*days, *(history if fixing.past_starts else ())])
+
+    def score(self, demands: ArrayLike) -> FloatArray:
+        """Each old edge's probability of staying, in driving order; 0 without a model."""
+        if self._score is None:
+            return np.zeros(len(self._tour) - 1)
+        scores = np.asarray(self._score(self.instance.check_demands(demands)), dtype=np.float64)
+        if scores.shape != (len(self._tour) - 1,) or not ((scores >= 0) & (scores <= 1)).all():
+            raise InputError(
+                f"The scorer must give {len(self._tour) - 1} probabilities, one for each old edge."
+            )
+        return scores
+
+    def solve(
+        self,
+        demands: ArrayLike,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        *,
+        keep: Iterable[Edge] = (),
+        skip: Iterable[int] = (),
+    ) -> Plan:
+        """Plan a day within `time_limit` seconds (1 by default), or repeatably in `iterations`.
+
+        The plan drives every edge in `keep` (0 is the depot) and leaves out the clients in `skip`.
+        While the old routes do all that and fit, it is never dearer than they are.
+        """
+        began = perf_counter()
+        unlimited = time_limit is None and iterations is None
+        budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations)
+        check_count(seed, "The seed")
+        seed = int(seed) % 2**31
+        orders = check_orders(self.instance, demands, keep, skip)
+
+        def until(share: float, spent: float = 0.0) -> Budget:
+            if budget.seconds is None:
+                assert iterations is not None
+                return Budget(iterations=round(share * iterations) - round(spent * iterations))
+            usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
+            return Budget(max(0.0, began + share * usable - perf_counter()))
+
+        scores = self.score(orders.demands)
+        contracted = problem = self._contract(orders, scores, self.threshold)
+        fixed_edges = contracted.num_fixed - len(orders.keep)
+        share = 1 - self.fixing.release if fixed_edges and contracted.chains else 1.0
+        starts = self._starts.best_fits(orders.demands)
+        result = self.solver.solve(problem, starts, until(share), seed)
+        routes = problem.expand(result.visits)
+        if fixed_edges and self.fixing.release:
+            problem = self._contract(orders, scores, threshold=1.0)
+            spent = share if contracted.chains else 0.0
+            result = self.solver.solve(problem, [routes], until(1.0, spent), seed)
+            routes = min(problem.expand(result.visits), routes, key=self._cost)
+
+        best = self._no_worse_than_old(self._check(routes, orders), orders)
+        warn_of_fleet(self.instance, best.routes)
+        return Plan(
+            best.routes,
+            best.cost,
+            seconds=perf_counter() - began,
+            fixed_edges=fixed_edges,
+            nodes=contracted.num_nodes,
+            status=result.status,
+            lower_bound=result.lower_bound,
+            scope="contracted" if problem.num_fixed > len(orders.keep) else "whole",
+            contracted=contracted,
+        )
+
+    def _contract(self, orders: Orders, scores: FloatArray, threshold: float) -> ContractedProblem:
+        """Fix, repair and contract. Clients that the orders name are left to the orders."""
+        instance, tour = self.instance, self._tour
+        is_named = np.zeros(instance.num_nodes, dtype=np.bool_)
+        is_named[[*orders.skip, *(client for edge in orders.keep for client in edge if client)]] = 1
+        scores = np.where(is_named[tour[:-1]] | is_named[tour[1:]], 0.0, scores)
+        fixed = repair(tour, scores > threshold, scores, orders.demands, instance.capacity)
+
+        is_new = np.ones(instance.num_nodes, dtype=np.bool_)
+        is_new[tour] = False
+        paths = fixed_paths(tour, fixed) + [[client] for client in np.flatnonzero(is_new).tolist()]
+        if is_named.any():
+            paths = [path for path in paths if not is_named[path[0]]] + orders.paths
+        unrest = None
+        if self._score and self.fixing.focus:
+            unrest = np.full(instance.num_nodes, self.fixing.focus)
+            unrest[tour[1:-1]] *= 1 - scores[:-1] * scores[1:]
+        return contract(instance, orders.demands, paths, unrest)
+
+    def _cost(self, routes: Routes) -> float:
+        return routes_cost(self.instance, routes)
+
+    def _check(self, routes: Routes, orders: Orders) -> Solution:
+        return check_solution(
+            self.instance, routes, orders.demands, keep=orders.keep, skip=orders.skip
+        )
+
+    def _no_worse_than_old(self, found: Solution, orders: Orders) -> Solution:
+        if self.old and (orders.skip or self.old.cost <= found.cost):
+            routes = [[c for c in route if c not in orders.skip] for route in self.old.routes]
+            with suppress(InputError):
+                return min(self._check(routes, orders), found, key=lambda one: one.cost)
+        return found

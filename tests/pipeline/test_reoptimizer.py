@@ -1,0 +1,162 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import reopt_gnn as rg
+from reopt_gnn.problem.solution import route_edges
+from reopt_gnn.solvers.base import Result
+from tests.brute_force import brute_force
+from tests.pipeline.test_chains import Given
+from tests.solvers.cases import GEOMETRIES, random_instance
+
+OLD = [[1, 2, 3], [4], [5, 6, 7]]
+
+
+@pytest.mark.parametrize("solver", ["sisr", "pyvrp"])
+def test_the_same_seed_and_iterations_give_the_same_plan(cell, today, solver):
+    def routes(seed):
+        reopt = rg.Reoptimizer(cell.depot.instance, cell.depot.old, cell.train, solver=solver)
+        return reopt.solve(today, iterations=300, seed=seed).routes
+
+    assert routes(0) == routes(0)
+    assert any(routes(seed) != routes(0) for seed in (1, 2, 3))
+
+
+@pytest.mark.parametrize("solver", ["sisr", "pyvrp"])
+@pytest.mark.parametrize("seed", range(15))
+def test_keep_and_skip_give_the_optimum_or_name_the_edges(solver, seed):
+    instance, rng = random_instance(seed, GEOMETRIES[seed % 3]), np.random.default_rng(seed)
+    keep = list({tuple(sorted(rng.choice(7, 2, replace=False))) for _ in range(1 + seed % 4)})
+    skip = [7] * (seed % 2)
+    best = brute_force(instance, instance.demands, keep, skip)
+    reopt = rg.Reoptimizer(instance, OLD, solver=solver, fixing=rg.Fixing(release=0.9))
+    if best == np.inf:
+        with pytest.raises(rg.InputError, match=r"\d-\d"):
+            reopt.solve(instance.demands, iterations=1, keep=keep, skip=skip)
+    else:
+        budget = 5000 if solver == "sisr" else 500
+        plan = reopt.solve(instance.demands, iterations=budget, keep=keep, skip=skip)
+        assert plan.cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"keep": [(1, 2), (2, 3)]}, "1-2, 2-3 join clients who want 18"),
+        ({"keep": [(1, 4), (4, 5), (4, 6)]}, "Client 4 can keep two edges"),
+        ({"keep": [(4, 5), (5, 6), (6, 4)]}, "4-5, 5-6, 4-6 form a loop"),
+        ({"keep": [(4, 5)], "skip": [5]}, "4-5 must stay, but 5 is skipped"),
+        ({"keep": [(4, 4)]}, "two different nodes"),
+        ({"keep": (4, 5)}, "must be a list"),
+        ({"keep": [(4, 8)]}, "keep names 8"),
+        ({"skip": [0]}, "skip names 0"),
+        ({"skip": [1.5]}, "skip names 1.5"),
+        ({"time_limit": 1, "iterations": 1}, "either"),
+        ({"time_limit": -1}, "time limit"),
+        ({"seed": -1}, "seed"),
+        ({"demands": [0, 16, 1, 1, 1, 1, 1, 1]}, "Client 1 wants 16"),
+    ],
+)
+def test_impossible_orders_are_refused(options, message):
+    reopt = rg.Reoptimizer(random_instance(0), OLD, model=None)
+    with pytest.raises(rg.InputError, match=message):
+        reopt.solve(**{"demands": [0, 6, 6, 6, 1, 1, 1, 1]} | options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"solver": "gurobi"}, "Unknown solver"),
+        ({"model": "nowhere.safetensors"}, "no such model"),
+        ({"model": 3}, "A model is"),
+        ({"model": Given([0.5])}, "10 probabilities"),
+        ({"model": Given([np.nan] * 10)}, "10 probabilities"),
+        ({"old": [[1, 1]]}, "twice"),
+    ],
+)
+def test_bad_arguments_of_the_constructor_are_refused(options, message):
+    with pytest.raises(rg.InputError, match=message):
+        rg.Reoptimizer(**{"instance": random_instance(0), "old": OLD} | options)
+
+
+class Wasteful:
+    def solve(self, problem, starts, budget, seed):
+        return Result([[2 * chain] for chain in range(len(problem.chains))])
+
+
+class Forgetful:
+    def solve(self, problem, starts, budget, seed):
+        return Result([[0]])
+
+
+def test_a_plan_is_never_dearer_than_old_routes_that_still_fit(depot, today):
+    reopt = rg.Reoptimizer(depot.instance, depot.old, model=None, solver=Wasteful())
+    assert reopt.solve(depot.instance.demands).routes == depot.old.routes
+    assert reopt.solve(depot.instance.demands, skip=[3]).cost <= depot.old.cost
+    assert len(reopt.solve(today).routes) == depot.instance.num_clients
+
+
+def test_a_solvers_faulty_routes_never_leave(depot, today):
+    with pytest.raises(rg.InputError, match="not visited"):
+        rg.Reoptimizer(depot.instance, depot.old, model=None, solver=Forgetful()).solve(today)
+
+
+def test_release_undoes_bad_fixing():
+    instance = random_instance(1)
+    old, demands = [[client] for client in range(1, 8)], instance.demands
+
+    def cost(release):
+        fixing = rg.Fixing(0.5, release)
+        reopt = rg.Reoptimizer(instance, old, model=Given([1.0] * 14), fixing=fixing)
+        return reopt.solve(demands, iterations=5000).cost
+
+    assert cost(0.5) == brute_force(instance, demands) < cost(0.0)
+
+
+@pytest.mark.parametrize("old", [None, [], [[2, 1]], [[1, 2, 3, 4, 5, 6, 7]]])
+@pytest.mark.parametrize("geometry", GEOMETRIES)
+def test_an_absent_partial_or_overloaded_old_plan_still_leads_to_the_optimum(old, geometry):
+    instance = random_instance(2, geometry)
+    plan = rg.Reoptimizer(instance, old).solve(instance.demands, iterations=10_000)
+    assert plan.cost == pytest.approx(brute_force(instance, instance.demands))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("demands", "coords"),
+    [([0, 1], [[0, 0], [3, 4]]), ([0, 0, 0], [[0, 0], [3, 4], [3, 4]]), ([0, 2, 2], [[1, 1]] * 3)],
+)
+def test_degenerate_instances_are_planned(demands, coords):
+    instance, clients = rg.Instance(demands, 3, coords), range(1, len(demands))
+    old = [[client] for client in clients]
+    reopt = rg.Reoptimizer(instance, old, [(demands, old)])
+    assert reopt.solve(demands, iterations=500).cost == brute_force(instance, demands)
+    assert reopt.solve(demands, time_limit=0, skip=clients).routes == []
+
+
+def test_a_plan_beyond_the_stated_fleet_warns():
+    instance = rg.Instance([0, 2, 2], 3, [[0, 0], [1, 0], [2, 0]], vehicles=1)
+    with pytest.warns(rg.InputWarning, match="needs 2 vehicles"):
+        rg.Reoptimizer(instance, None).solve(instance.demands, iterations=10)
+
+
+def test_a_large_instance_is_replanned_without_a_dense_matrix():
+    instance = rg.generate_instance(25_000, route_size=20)
+    old = rg.Reoptimizer(instance, None).solve(instance.demands, iterations=0)
+    demands = rg.Scenario.named("20M").draw(instance, np.random.default_rng(0))
+    reopt = rg.Reoptimizer(instance, old)
+    repaired, searched = (reopt.solve(demands, iterations=count) for count in (0, 100_000))
+    assert searched.cost < repaired.cost
+    assert 0 < searched.fixed_edges < len(route_edges(old.routes))
+    assert instance.matrix is None
+
+
+def test_planning_without_a_model_imports_no_torch():
+    code = (
+        "import sys, reopt_gnn as rg; i = rg.generate_instance(9);"
+        "rg.Reoptimizer(i, [[1]], model=None).solve(i.demands, iterations=9);"
+        "print([m for m in ('torch', 'hydra') if m in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
