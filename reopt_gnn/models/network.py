@@ -1,0 +1,53 @@
+"""What the trainable scorers share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import torch
+from torch import Tensor, nn
+from torch_geometric.data import Data
+
+from reopt_gnn.pipeline.line import DEFAULT_THRESHOLD
+from reopt_gnn.pipeline.scorer import Score
+from reopt_gnn.problem.history import History
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.solution import Routes, Solution
+
+
+class Features(Protocol):
+    def __call__(self, demands: IntArray, days: IntArray | None = None) -> Data:
+        """A network's input for a day, which sees the history's `days`, or all of it."""
+        ...
+
+
+class Network(nn.Module):
+    """A scorer with weights. `forward` gives a logit for each old edge."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__()
+        self.settings = settings  # The constructor's arguments, for checkpoints.
+        self.threshold = DEFAULT_THRESHOLD
+
+    def features(self, instance: Instance, old: Routes, history: History) -> Features:
+        raise NotImplementedError
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        features = self.eval().cpu().features(instance, old.routes, history)
+
+        def score(demands: IntArray) -> FloatArray:
+            with _one_thread(), torch.inference_mode():
+                logits: Tensor = self(features(demands))
+                return logits.double().sigmoid().numpy()
+
+        return score
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
