@@ -1,0 +1,18 @@
+name: gnn
+per_cell: false # One model for all instances and scenarios.
+network:
+  _target_: reopt_gnn.models.gnn.GNN
+  width: 32
+  depth: 3
+  neighbours: 6 # null gives the complete graph.
+training:
+  epochs: 15
+  batch_size: 4 # Days.
+  epoch_size: null
+  learning_rate: 0.003
+  weight_decay: 0.05
+  one_cycle: true
+  class_weights: [1, 1] # Keeps the probabilities calibrated.
+  no_history: 0.15
+  partial_history: 0.25
+  validate_every: 1

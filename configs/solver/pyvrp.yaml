@@ -1,0 +1,3 @@
+pyvrp:
+  _target_: reopt_gnn.solvers.pyvrp_solver.PyVRP
+  tuned: true

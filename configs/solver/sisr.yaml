@@ -1,0 +1,2 @@
+sisr:
+  _target_: reopt_gnn.solvers.sisr.SISR

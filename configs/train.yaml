@@ -1,0 +1,63 @@
+# docs/training.md explains a run. Any key can be set on the command line.
+defaults:
+  - _self_
+  - model: gnn
+  - model@baseline: mlp
+  - solver: [sisr, pyvrp]
+  - solver@labels.solver: sisr
+  - fixing: default
+  - trainer: cpu
+  - logger: csv
+  - parallel: local
+  - experiment: null
+  - debug: null
+
+# 10S to 30L, a list of them, or all.
+scenario: 20M
+# generated, a benchmark name, the path of a .vrp, a list of those, or paper for the paper's eight.
+instance: generated
+rounding: null # For a .vrp: nearest, up, down or none. By default what its header says.
+seed: 0 # Of training and of the evaluated searches. The days have labels.seed.
+
+generator:
+  num_clients: 100
+  depot: random
+  positions: random-clustered
+  demands: 1-100
+  route_size: 8
+  seed: 0
+
+labels:
+  learning_days: 95
+  validation_days: 10 # The last of the learning days.
+  test_days: 5
+  seed: 0
+  # Each run has `effort` iterations a client, or `seconds` if that is given.
+  learning: {runs: 2, effort: 1500, seconds: null}
+  reference: {runs: 4, effort: 8000, seconds: null} # Also for an instance with no .sol.
+
+# More days for the model to train on; the baseline does not see them.
+extra:
+  other_scenario_days: 0 # Of the same instances, under each scenario that is not chosen.
+  corpus: null # Settings of reopt_gnn.data.corpus.Corpus.
+
+evaluation:
+  methods: [gnn, mlp, frequency, oracle, warm, cold]
+  time_limit: 0.1
+  iterations: null # Replaces the time limit, and makes the plans repeatable.
+  # Tried for each scorer and solver, on at most `threshold_days` validation days.
+  thresholds: [0.5, 0.7, 0.8, 0.9, 0.95, 0.98]
+  threshold_days: 16
+
+hydra:
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  job:
+    name: train
+  job_logging:
+    formatters:
+      simple:
+        format: "%(asctime)s %(message)s"
+        datefmt: "%H:%M:%S"

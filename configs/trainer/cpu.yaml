@@ -1,0 +1,3 @@
+# Arguments of pytorch_lightning.Trainer.
+accelerator: cpu
+devices: 1

@@ -1,0 +1,98 @@
+"""One day through the pipeline, in the manner of the paper's Figure 1."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from reopt_gnn.io.storage import atomic_path
+from reopt_gnn.pipeline.line import Plan
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import FloatArray, Instance
+from reopt_gnn.problem.solution import Edge, Solution, edges_kept, route_edges
+
+GREY, BLUE, RED, ORANGE = "#9a9a9a", "#1f66b0", "#d1342f", "#ee9b1c"
+FORMATS = ("png", "pdf", "svg")
+
+
+def day_figure(old: Solution | None, plan: Plan) -> Figure:
+    """The old plan, the new plan, the fixed edges and the contracted problem."""
+    problem = plan.contracted
+    instance, xy = problem.instance, positions(problem.instance)
+    figure = Figure(figsize=(12, 12) if old else (8, 8), layout="constrained")
+    figure.suptitle(instance.name, parse_math=False)
+    size = min(16, 3000 / instance.num_nodes)
+
+    def lines(axes: Axes, edges: Iterable[Edge] | np.ndarray, label: str, **style: Any) -> None:
+        pairs = np.array(list(edges), dtype=np.int64).reshape(-1, 2)
+        # Edges to the depot are long and many, and would hide the rest.
+        widths = np.where(pairs.min(axis=1) == 0, 0.5, 1.5) if len(pairs) else 1.5
+        axes.add_collection(LineCollection(list(xy[pairs]), lw=widths, label=label, **style))
+
+    def finish(axes: Axes, title: str, nodes: Any = slice(1, None)) -> None:
+        axes.scatter(xy[nodes, 0], xy[nodes, 1], s=size / 2, color="black", zorder=3)
+        axes.scatter(xy[0, 0], xy[0, 1], s=70, marker="s", color="black", zorder=5)
+        axes.update_datalim(xy)
+        axes.autoscale()
+        axes.set(title=title, xticks=[], yticks=[])
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+
+    new_edges = route_edges(plan.routes)
+    new_title = f"New plan: {len(plan.routes)} routes, cost {plan.cost:,.0f}"
+    if old is None:
+        lines(axes := figure.subplots(), new_edges, "routes", color=BLUE)
+        finish(axes, new_title)
+        return figure
+    before, after, fixed, contracted = figure.subplots(2, 2).flat
+
+    is_over = [problem.demands[route].sum() > instance.capacity for route in old.routes]
+    for wanted, label, color in ((False, "still fits", GREY), (True, "now overloaded", RED)):
+        routes = [route for route, over in zip(old.routes, is_over, strict=True) if over == wanted]
+        lines(before, route_edges(routes), label, color=color)
+    x, y = xy[problem.demands != instance.demands].T
+    before.scatter(x, y, s=4 * size, color=ORANGE, zorder=2, label="demand changed")
+    finish(before, f"Old plan: {len(old.routes)} routes, cost {old.cost:,.0f}")
+
+    was_there = edges_kept(new_edges, old.routes, instance.num_nodes)
+    lines(after, new_edges[was_there], "kept edge", color=GREY)
+    lines(after, new_edges[~was_there], "new edge", color=RED)
+    finish(after, new_title)
+
+    ties = [(0, client) for client in problem.ends[problem.tied]]
+    paths = [*problem.chains, *([0, *route, 0] for route in problem.closed)]
+    lines(fixed, route_edges(old.routes), "free", color=GREY, linestyle=":")
+    lines(fixed, [*ties, *(edge for path in paths for edge in pairwise(path))], "fixed", color=BLUE)
+    finish(fixed, f"Fixed edges: {problem.num_fixed} of {len(route_edges(old.routes))}")
+
+    chords = [(chain[0], chain[-1]) for chain in problem.chains if len(chain) > 1]
+    lines(contracted, [*chords, *ties], "chain, or tie to the depot", color=BLUE)
+    finish(contracted, f"Contracted: {plan.nodes} of {instance.num_nodes} nodes", problem.ends)
+    return figure
+
+
+def positions(instance: Instance) -> FloatArray:
+    """The coordinates, or else a map made from the distances by classical scaling."""
+    if instance.coords is not None:
+        return instance.coords
+    assert instance.matrix is not None
+    squares = np.minimum(instance.matrix, 2 * instance.matrix[0].max()) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    return vectors[:, -2:] * np.sqrt(values[-2:].clip(0))
+
+
+def picture_format(path: str | Path) -> str:
+    if (kind := Path(path).suffix[1:].lower()) not in FORMATS:
+        raise InputError(f"{path}: a picture's name must end in one of .{', .'.join(FORMATS)}.")
+    return kind
+
+
+def save_figure(path: str | Path, figure: Figure) -> None:
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, format=picture_format(path), dpi=100)

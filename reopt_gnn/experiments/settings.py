@@ -1,0 +1,73 @@
+"""From a run's config to plain objects."""
+
+from dataclasses import replace
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+from omegaconf import DictConfig, ListConfig, OmegaConf
+
+from reopt_gnn.data.cells import Cell, LabelPlan
+from reopt_gnn.data.corpus import Corpus
+from reopt_gnn.data.depots import Depot, open_depot, solve_depots
+from reopt_gnn.data.labeller import Labeller
+from reopt_gnn.io.benchmarks import PAPER_INSTANCES
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.generator import generate_instance
+from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
+
+
+def build(config: DictConfig, **arguments: Any) -> Any:
+    """Instantiate a `_target_`, letting its own complaint about bad input through."""
+    try:
+        return instantiate(config, **arguments, _convert_="all")
+    except InstantiationException as error:
+        if isinstance(error.__cause__, InputError):
+            raise error.__cause__ from None
+        raise
+
+
+def plain(config: DictConfig) -> Any:
+    return OmegaConf.to_container(config, resolve=True)
+
+
+def scenarios(config: DictConfig) -> list[Scenario]:
+    return [Scenario.named(name) for name in _names(config, "scenario", all=SCENARIOS)]
+
+
+def label_plan(config: DictConfig) -> LabelPlan:
+    labels = plain(config.labels)
+    (solver,) = build(config.labels.solver).values()
+    labeller = Labeller(**labels.pop("learning"), solver=solver)
+    reference = Labeller(**labels.pop("reference"), solver=solver)
+    del labels["solver"]
+    return LabelPlan(**labels, labeller=labeller, reference=reference)
+
+
+def depots(config: DictConfig) -> list[Depot]:
+    labeller = label_plan(config).reference
+    return [
+        solve_depots([generate_instance(**config.generator)], [labeller], workers=1)[0]
+        if name == "generated"
+        else open_depot(name, labeller, config.rounding)
+        for name in _names(config, "instance", paper=PAPER_INSTANCES)
+    ]
+
+
+def extra_cells(config: DictConfig, chosen: list[Depot]) -> list[Cell]:
+    """Days that only widen the model's training."""
+    cells, workers = [], config.parallel.workers
+    if count := config.extra.other_scenario_days:
+        plan = replace(label_plan(config), learning_days=count, validation_days=0, test_days=0)
+        others = [s for s in map(Scenario.named, SCENARIOS) if s not in scenarios(config)]
+        cells += plan.cells(chosen, others, workers)
+    if config.extra.corpus is not None:
+        cells += Corpus(**config.extra.corpus).build(workers)
+    return cells
+
+
+def _names(config: DictConfig, key: str, **sets: tuple[str, ...]) -> list[str]:
+    values = config[key] if isinstance(config[key], ListConfig) else [config[key]]
+    if not values:
+        raise InputError(f"Give at least one {key}.")
+    return list(dict.fromkeys(n for value in map(str, values) for n in sets.get(value, [value])))

@@ -1,0 +1,6 @@
+"""Label days, train, evaluate and report: python train.py scenario=20M"""
+
+from reopt_gnn.experiments.launch import main
+
+if __name__ == "__main__":
+    main()
