@@ -36,7 +36,7 @@ labels:
   learning: {runs: 2, effort: 1500, seconds: null}
   reference: {runs: 4, effort: 8000, seconds: null} # Also for an instance with no .sol.
 
-# More days for the model to train on; the baseline does not see them.
+# More days for the model to train on; a per_cell model and the baseline do not see them.
 extra:
   other_scenario_days: 0 # Of the same instances, under each scenario that is not chosen.
   corpus: null # Settings of reopt_gnn.data.corpus.Corpus.

@@ -22,4 +22,6 @@ model:
     partial_history: 0.25
 evaluation:
   methods: [gnn]
-  threshold_days: 80
+  iterations: 60000
+  thresholds: [0.6, 0.7, 0.8, 0.9]
+  threshold_days: 124

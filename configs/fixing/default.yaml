@@ -1,4 +1,4 @@
 threshold: null # Chosen on validation days.
 release: 0.3
-focus: 4.0
+chain_load: null # The solver's own: 0.3 for SISR, else 1.
 past_starts: true

@@ -47,15 +47,15 @@ def train(config: DictConfig, folder: Path) -> pd.DataFrame:
             name = f"{model.name}-{number}" if len(groups) > 1 else model.name
             if len(groups) > 1:
                 log.info("%s is for %s, %s", name, group[0].depot.instance.name, group[0].scenario)
-            days = group + (extra if model is config.model else [])
+            days = group + (extra if model is config.model and not model.per_cell else [])
             networks[name] = _train_network(config, model, days, folder, name)
-            scorers |= dict.fromkeys(group, networks[name])
+            scorers |= dict.fromkeys(days, networks[name])
         balanced = model.training.class_weights == "balanced"
         methods[model.name] = Method(model.name, scorers, fixing, balanced)
 
     chosen = [methods[name] for name in config.evaluation.methods if name in methods]
     runs = [
-        (evaluator, _tuned(config, evaluator, method, cells))
+        (evaluator, _tuned(config, evaluator, method))
         for evaluator in evaluators
         for method in chosen
         if not method.scorers or getattr(evaluator.solver, "keeps_edges", True)
@@ -95,7 +95,12 @@ def _untrained_methods(cells: list[Cell], fixing: Fixing) -> dict[str, Method]:
     oracles = {cell: Oracle(cell.test) for cell in cells}
     return {
         "frequency": Method("frequency", dict.fromkeys(cells, Frequency()), fixing),
-        "oracle": Method("oracle", oracles, replace(fixing, threshold=0.5), ceiling=True),
+        "oracle": Method(
+            "oracle",
+            oracles,
+            replace(fixing, threshold=0.5, release=0.0, chain_load=1.0),
+            ceiling=True,
+        ),
         "warm": Method("warm", fixing=fixing),
         "cold": Method("cold", cold=True),
     }
@@ -117,11 +122,11 @@ def _train_network(
     return network
 
 
-def _tuned(config: DictConfig, evaluator: Evaluator, method: Method, cells: list[Cell]) -> Method:
+def _tuned(config: DictConfig, evaluator: Evaluator, method: Method) -> Method:
     """The method at the threshold that gives the cheapest plans on validation days."""
     if not method.scorers or method.fixing.threshold is not None:
         return method
-    options = config.evaluation
+    options, cells = config.evaluation, list(method.scorers)
     gaps = evaluator.validation_gaps(method, cells, options.thresholds, options.threshold_days)
     if not gaps:
         return method

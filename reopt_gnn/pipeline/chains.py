@@ -16,16 +16,16 @@ Mask = NDArray[np.bool_]
 
 
 def repair(
-    tour: IntArray, fixed: Mask, scores: FloatArray, demands: IntArray, capacity: int
+    tour: IntArray, fixed: Mask, scores: FloatArray, demands: IntArray, capacity: float
 ) -> Mask:
-    """Cut each chain that overflows a vehicle at its least likely edge, until all chains fit."""
+    """Cut each chain that exceeds `capacity` at its least likely edge, until none does."""
     fixed, load = fixed.copy(), demands[tour].cumsum()
     firsts, lasts = _spans(tour, fixed)
     heavy = load[lasts] - load[firsts - 1] > capacity
     spans = list(zip(firsts[heavy].tolist(), lasts[heavy].tolist(), strict=True))
     while spans:
         first, last = spans.pop()
-        if load[last] - load[first - 1] > capacity:
+        if first < last and load[last] - load[first - 1] > capacity:
             cut = first + int(scores[first:last].argmin())
             fixed[cut] = False
             spans += [(first, cut), (cut + 1, last)]
@@ -40,10 +40,7 @@ def fixed_paths(tour: IntArray, fixed: Mask) -> Routes:
 
 
 def contract(
-    instance: Instance,
-    demands: IntArray,
-    paths: Sequence[list[int]],
-    unrest: FloatArray | None = None,
+    instance: Instance, demands: IntArray, paths: Sequence[list[int]]
 ) -> ContractedProblem:
     """Each path becomes one item. One that is tied to the depot at both ends is a route already."""
     chains, closed, tied = [], [], []
@@ -55,7 +52,7 @@ def contract(
             chains.append(path[first : len(path) - last])
             tied += [first, last]
     ties = np.array(tied, dtype=np.bool_)
-    return ContractedProblem(instance, demands, chains, ties, closed, unrest)
+    return ContractedProblem(instance, demands, chains, ties, closed)
 
 
 def _spans(tour: IntArray, fixed: Mask) -> tuple[IntArray, IntArray]:

@@ -11,24 +11,26 @@ class Fixing:
     """Fix the edges that score above `threshold`; by default, above the scorer's own.
 
     Args:
-        release: The last share of the budget, which searches with nothing fixed.
-        focus: How many times more often SISR ruins near an edge that is sure to go.
+        release: The last share of the budget, at least, that searches with nothing fixed. With 0
+            there is no release.
+        chain_load: Repair cuts chains down to this share of a vehicle. By default it is the
+            solver's own `chain_load`, or else 1.
         past_starts: Whether the search may start from days of the history.
     """
 
     threshold: float | None = None
     release: float = 0.3
-    focus: float = 4.0
+    chain_load: float | None = None
     past_starts: bool = True
 
     def __post_init__(self) -> None:
-        for name, most in (("threshold", 1), ("release", 1), ("focus", 100)):
+        for name in ("threshold", "release", "chain_load"):
             value = getattr(self, name)
-            if value is None and name == "threshold":
+            if value is None and name != "release":
                 continue
-            if not isinstance(value, Real) or not 0 <= float(value) <= most:
-                raise InputError(f"The {name} must be from 0 to {most}, not {value!r}.")
+            if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+                raise InputError(f"The {name} must be from 0 to 1, not {value!r}.")
 
     @classmethod
     def paper(cls) -> "Fixing":
-        return cls(threshold=0.5, release=0.0, focus=0.0, past_starts=False)
+        return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False)

@@ -55,6 +55,10 @@ class Pipeline:
         self.instance, self.old, self.solver, self.fixing = instance, old, solver, fixing
         own = getattr(scorer, "threshold", DEFAULT_THRESHOLD)
         self.threshold = own if fixing.threshold is None else fixing.threshold
+        chain_load = (
+            getattr(solver, "chain_load", 1.0) if fixing.chain_load is None else fixing.chain_load
+        )
+        self._chain_capacity = chain_load * instance.capacity
         self._tour = giant_tour(old.routes if old else [])
         self._score = scorer.prepare(instance, old, history) if scorer and old else None
         days = [(instance.demands, old.routes)] if old else []
@@ -103,14 +107,14 @@ class Pipeline:
         scores = self.score(orders.demands)
         contracted = problem = self._contract(orders, scores, self.threshold)
         fixed_edges = contracted.num_fixed - len(orders.keep)
-        share = 1 - self.fixing.release if fixed_edges and contracted.chains else 1.0
         starts = self._starts.best_fits(orders.demands)
+        is_released = fixed_edges > 0 and self.fixing.release > 0
+        share = self._fixed_share(contracted, budget) if is_released else 1.0
         result = self.solver.solve(problem, starts, until(share), seed)
         routes = problem.expand(result.visits)
-        if fixed_edges and self.fixing.release:
+        if is_released:
             problem = self._contract(orders, scores, threshold=1.0)
-            spent = share if contracted.chains else 0.0
-            result = self.solver.solve(problem, [routes], until(1.0, spent), seed)
+            result = self.solver.solve(problem, [routes, *starts], until(1.0, share), seed)
             routes = min(problem.expand(result.visits), routes, key=self._cost)
 
         best = self._no_worse_than_old(self._check(routes, orders), orders)
@@ -127,24 +131,27 @@ class Pipeline:
             contracted=contracted,
         )
 
+    def _fixed_share(self, contracted: ContractedProblem, budget: Budget) -> float:
+        """How much of the budget goes by before the release."""
+        share = 1 - self.fixing.release if contracted.chains else 0.0
+        if useful := getattr(self.solver, "fixing_share", None):
+            return min(share, useful(self.instance.num_clients, len(self._starts), budget))
+        return share
+
     def _contract(self, orders: Orders, scores: FloatArray, threshold: float) -> ContractedProblem:
         """Fix, repair and contract. Clients that the orders name are left to the orders."""
         instance, tour = self.instance, self._tour
         is_named = np.zeros(instance.num_nodes, dtype=np.bool_)
         is_named[[*orders.skip, *(client for edge in orders.keep for client in edge if client)]] = 1
         scores = np.where(is_named[tour[:-1]] | is_named[tour[1:]], 0.0, scores)
-        fixed = repair(tour, scores > threshold, scores, orders.demands, instance.capacity)
+        fixed = repair(tour, scores > threshold, scores, orders.demands, self._chain_capacity)
 
         is_new = np.ones(instance.num_nodes, dtype=np.bool_)
         is_new[tour] = False
         paths = fixed_paths(tour, fixed) + [[client] for client in np.flatnonzero(is_new).tolist()]
         if is_named.any():
             paths = [path for path in paths if not is_named[path[0]]] + orders.paths
-        unrest = None
-        if self._score and self.fixing.focus:
-            unrest = np.full(instance.num_nodes, self.fixing.focus)
-            unrest[tour[1:-1]] *= 1 - scores[:-1] * scores[1:]
-        return contract(instance, orders.demands, paths, unrest)
+        return contract(instance, orders.demands, paths)
 
     def _cost(self, routes: Routes) -> float:
         return routes_cost(self.instance, routes)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.solution import Routes, routes_cost
 
 Visits = list[list[int]]
@@ -29,7 +29,6 @@ class ContractedProblem:
     chains: Routes
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
-    unrest: FloatArray | None = None  # A hint: search 1 + this many times as often at each node.
 
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":

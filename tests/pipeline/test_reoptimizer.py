@@ -7,6 +7,7 @@ import pytest
 import reopt_gnn as rg
 from reopt_gnn.problem.solution import route_edges
 from reopt_gnn.solvers.base import Result
+from reopt_gnn.solvers.sisr import SISR
 from tests.brute_force import brute_force
 from tests.pipeline.test_chains import Given
 from tests.solvers.cases import GEOMETRIES, random_instance
@@ -108,7 +109,7 @@ def test_release_undoes_bad_fixing():
     old, demands = [[client] for client in range(1, 8)], instance.demands
 
     def cost(release):
-        fixing = rg.Fixing(0.5, release)
+        fixing = rg.Fixing(0.5, release, chain_load=1)
         reopt = rg.Reoptimizer(instance, old, model=Given([1.0] * 14), fixing=fixing)
         return reopt.solve(demands, iterations=5000).cost
 
@@ -160,3 +161,18 @@ def test_planning_without_a_model_imports_no_torch():
         "print([m for m in ('torch', 'hydra') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_the_phases_share_the_budget_and_sisr_releases_early_in_a_long_one(depot, today):
+    class Watched(SISR):
+        def solve(self, problem, starts, budget, seed):
+            calls.append((problem.is_whole, budget.iterations))
+            return super().solve(problem, starts, budget, seed)
+
+    calls, sure = [], Given(np.ones(len(route_edges(depot.old.routes))))
+    reopt = rg.Reoptimizer(depot.instance, depot.old, model=sure, solver=Watched())
+    problem = reopt.solve(today, iterations=1000).contracted
+    reopt.solve(today, iterations=50_000)
+    assert calls == [(False, 700), (True, 300), (False, 20_000), (True, 30_000)]
+    joined = [today[chain].sum() for chain in problem.chains if len(chain) > 1]
+    assert 0 < max(joined) <= 0.3 * depot.instance.capacity

@@ -110,5 +110,5 @@ def test_too_many_points_are_refused():
 
 def test_a_missing_library_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "VRPSolverEasy", None)
-    with pytest.raises(InputError, match=r"reopt-gnn\[exact\]"):
+    with pytest.raises(InputError, match=r"extra \[exact\]"):
         solve()

@@ -16,7 +16,7 @@ def test_fixed_edges_are_refused():
 
 def test_a_missing_library_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "hygese", None)
-    with pytest.raises(InputError, match=r"reopt-gnn\[hgs\]"):
+    with pytest.raises(InputError, match=r"extra \[hgs\]"):
         HGS().solve(random_problem(0), [], Budget(seconds=1), 0)
 
 

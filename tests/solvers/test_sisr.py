@@ -26,7 +26,7 @@ def partly_fixed(size, seed):
     demands, tour = rg.Scenario.named("30L").draw(instance, rng), giant_tour(old)
     scores = rng.random(len(tour) - 1)
     fixed = repair(tour, scores > 0.6, scores, demands, instance.capacity)
-    return contract(instance, demands, fixed_paths(tour, fixed), 3 * rng.random(size + 1)), old
+    return contract(instance, demands, fixed_paths(tour, fixed)), old
 
 
 @pytest.mark.parametrize("size", [60, 500, 2000])

@@ -38,6 +38,10 @@ class Tuning:
     region_heat: float = 0.5
 
 
+def planned_iterations(budget: Budget) -> float:
+    return budget.iterations or (budget.seconds or 0) * NOMINAL_RATE
+
+
 class Found(NamedTuple):
     cost: float
     visits: Visits
@@ -49,7 +53,7 @@ class Annealer:
         self.budget, self.tuning = budget, tuning
         self.rng = random.Random(seed)
         self.done = 0
-        self.planned = budget.iterations or (budget.seconds or 0) * NOMINAL_RATE
+        self.planned = planned_iterations(budget)
         self.spacing = problem.instance.spacing
         self.mean_demand = max(problem.demands.mean(), 1.0)
         self.price = tuning.first_price * self.spacing / self.mean_demand
@@ -83,13 +87,11 @@ class Annealer:
         visits: Visits,
         until: float,
         heat: float,
-        focus: FloatArray | float = 0.0,
+        focus: FloatArray | None = None,
     ) -> Found:
         """Anneal from `visits` up to the progress `until`. `focus` draws ruins to some ends."""
         search = self._start(problem, visits)
-        if problem.unrest is not None:
-            focus = focus + problem.unrest[problem.ends]
-        if not isinstance(focus, float):
+        if focus is not None:
             search.focus(1 + focus)
 
         since, size = self.progress(), len(problem.chains)

@@ -30,7 +30,6 @@ def improve_regions(annealer: Annealer, problem: ContractedProblem, visits: Visi
             problem.demands,
             [problem.chains[chain] for chain in chains.tolist()],
             problem.tied.reshape(-1, 2)[chains].ravel(),
-            unrest=problem.unrest,
         )
         renumbered = count(0, 2)
         start = [[next(renumbered) + (visit & 1) for visit in route.tolist()] for route in chosen]

@@ -1,6 +1,5 @@
 """Ruin: take strings of neighbouring chains out of a few routes."""
 
-
 from reopt_gnn.solvers.sisr.jit import step
 from reopt_gnn.solvers.sisr.links import add_load, below, between, is_depot, join, touch, uniform
 from reopt_gnn.solvers.sisr.state import CLOSED, MAX_STRING, MAX_STRINGS, State, unsigned
