@@ -1,0 +1,5 @@
+import sys
+
+from reopt_gnn.cli import main
+
+sys.exit(main())

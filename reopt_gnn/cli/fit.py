@@ -1,0 +1,49 @@
+"""`reopt-gnn fit`."""
+
+from argparse import Namespace
+
+from reopt_gnn.data.cells import Cell, LabelPlan
+from reopt_gnn.data.depots import Depot
+from reopt_gnn.data.records import read_history
+from reopt_gnn.io.instances import read_instance
+from reopt_gnn.io.solutions import read_solution
+from reopt_gnn.io.storage import check_target
+from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.scenarios import Scenario
+
+LEAST_DAYS = 5
+
+
+def run(options: Namespace) -> None:
+    if not (options.history or options.scenario):
+        raise InputError("Give days to learn from: --history, --scenario or both.")
+    check_count(options.epochs, "--epochs", least=1)
+    check_count(options.days, "--days", least=1)
+    check_count(options.seed, "--seed")
+    scenario = Scenario.named(options.scenario) if options.scenario else None
+    instance = read_instance(options.instance, options.rounding)
+    depot = Depot(instance, read_solution(options.old, instance))
+    check_target(options.out, inputs=[options.instance, options.old])
+    days = read_history(options.history, instance) if options.history else []
+    if (count := len(days) + (options.days if scenario else 0)) < LEAST_DAYS:
+        raise InputError(
+            f"Fitting needs at least {LEAST_DAYS} days, and there are {count}. Add --scenario to "
+            "draw more. Even one day helps as --history of solve."
+        )
+
+    from reopt_gnn.models.checkpoint import load_model, save_model
+    from reopt_gnn.models.fine_tuning import fine_tune
+
+    network = load_model(options.model)
+    if scenario:
+        plan = LabelPlan(options.days, validation_days=0, test_days=0, seed=options.seed)
+        days = plan.cells([depot], [scenario])[0].train + days
+    held = max(1, len(days) // 5)  # The latest, and so the planner's own before any drawn ones.
+    cell = Cell(depot, "own", days[:-held], days[-held:], [])
+    network, before, after = fine_tune(network, cell, options.epochs, options.seed)
+    save_model(options.out, network)
+    outcome = "" if after < before else " That is no better, so it holds the model as it was."
+    print(
+        f"{options.out}: learnt from {len(cell.train)} days. The loss on the last {held} "
+        f"went from {before:.4f} to {after:.4f}.{outcome}"
+    )
