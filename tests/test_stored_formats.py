@@ -1,0 +1,42 @@
+"""Files that a release wrote open, whole, in every later one. Add samples; never edit one."""
+
+import pytest
+
+import reopt_gnn as rg
+from reopt_gnn.data.records import read_history
+from reopt_gnn.data.store import read_labels
+from reopt_gnn.experiments.results import read_results
+
+COORDS = [[0, 0], [10, 2], [12, 9], [3, 14], [-8, 6], [-5, -9]]
+INSTANCE = rg.Instance([0, 4, 3, 5, 2, 6], 12, COORDS, rounding="nearest")
+DAY = [0, 4, 7, 5, 2, 6], [[1, 2], [3, 4], [5]]
+
+
+def test_labels_1(samples):
+    ((index, day),) = read_labels(samples / "labels-1.json.gz", INSTANCE).items()
+    assert (index, day.demands.tolist(), day.routes) == (3, *DAY)
+
+
+def test_recorded_day_1_also_after_the_base_demands_and_capacity_change(samples):
+    for instance in (INSTANCE, rg.Instance([0, 1, 1, 1, 1, 1], 9, COORDS)):
+        (day,) = read_history(samples / "history-1", instance)
+        assert (day.demands.tolist(), day.routes) == DAY
+
+
+@pytest.mark.parametrize(
+    ("name", "scores"),
+    [
+        ("gnn-1", [0.5529, 0.544, 0.2161, 0.5513, 0.5515, 0.2163, 0.5514]),
+        ("mlp-1", [0.6363, 0.6377, 0.6397, 0.639, 0.6397, 0.6615, 0.6368]),
+    ],
+)
+def test_model_1(samples, name, scores):
+    reopt = rg.Reoptimizer(INSTANCE, [[1, 2, 3], [4, 5]], [DAY], samples / f"{name}.safetensors")
+    assert reopt.score(DAY[0]).tolist() == pytest.approx(scores, abs=1e-4)
+    assert reopt.threshold == 0.75
+
+
+def test_results_1(samples):
+    rows = read_results(samples / "results-1.csv")
+    assert rows.shape == (2, 21)
+    assert rows[["method", "cost"]].to_numpy().tolist() == [["gnn", 28309], ["cold", 28775]]
