@@ -1,0 +1,1 @@
+"""Gap against wall time, for our methods and their peers. See docs/benchmarks.md."""

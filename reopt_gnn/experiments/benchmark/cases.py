@@ -1,0 +1,104 @@
+"""The benchmark's days and their references."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from reopt_gnn.data.cells import LabelPlan
+from reopt_gnn.data.depots import Depot, open_depot
+from reopt_gnn.data.labeller import Labeller
+from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.data.store import LabelFile, digest
+from reopt_gnn.io.benchmarks import PAPER_INSTANCES, checksums
+from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
+from reopt_gnn.problem.solution import Day, Routes, routes_cost
+from reopt_gnn.solvers.hgs import HGS
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A test day. Its reference is the best plan that anything has found, kept in the cache."""
+
+    depot: Depot
+    scenario: str
+    number: int
+    day: Day
+    history: Sequence[Day]
+
+    @property
+    def _file(self) -> LabelFile:
+        return LabelFile(
+            self.depot.instance, "best", {"demands": digest(self.day.demands.tolist())}
+        )
+
+    def reference(self) -> Routes:
+        return min(self.day.routes, self._file.read().get(0, self.day).routes, key=self.cost)
+
+    def offer(self, routes: Routes) -> None:
+        with self._file.locked():
+            if self.cost(routes) < self.cost(self.reference()):
+                self._file.write({0: Day(self.day.demands, routes)})
+
+    def cost(self, routes: Routes) -> float:
+        return routes_cost(self.depot.instance, routes)
+
+
+def x_instances(least: int, most: int) -> list[str]:
+    """The X instances of that many nodes that no model has seen, smallest first."""
+    names = {PurePosixPath(path).stem for path in checksums()}.difference(PAPER_INSTANCES)
+    sizes = {name: int(name.split("-")[1][1:]) for name in names if name.startswith("X-")}
+    return sorted((name for name in sizes if least <= sizes[name] <= most), key=sizes.__getitem__)
+
+
+def small_set(workers: int = -1) -> list[Case]:
+    """A test day of each of the paper's 72 cells. The history is always the 20M learning days."""
+    depots = [open_depot(name) for name in PAPER_INSTANCES]
+    cells = [(depot, scenario) for depot in depots for scenario in SCENARIOS]
+    return _cases(cells, 1, LabelPlan().reference, 8, _histories(depots, workers), workers)
+
+
+def large_set(workers: int = -1) -> list[Case]:
+    """Every sixth X instance of 200 to 1,001 nodes, taking the scenarios in turn."""
+    names = x_instances(200, 1001)[::6]
+    cells = [(open_depot(name), SCENARIOS[4 * i % 9]) for i, name in enumerate(names)]
+    return _cases(cells, 1, Labeller(runs=1, effort=40_000), 30, {}, workers)
+
+
+def unseen_set(workers: int = -1) -> list[Case]:
+    """Three 20M days of each other X instance up to 200 nodes."""
+    cells = [(open_depot(name), "20M") for name in x_instances(100, 200)]
+    return _cases(cells, 3, LabelPlan().reference, 4, {}, workers)
+
+
+def history_set(workers: int = -1) -> list[Case]:
+    """Every fourth instance of the unseen set, with more days, and with a history."""
+    depots = [open_depot(name) for name in x_instances(100, 200)[::4]]
+    cells = [(depot, "20M") for depot in depots]
+    return _cases(cells, 8, LabelPlan().reference, 4, _histories(depots, workers), workers)
+
+
+def _histories(depots: list[Depot], workers: int) -> dict[Depot, list[Day]]:
+    cells = LabelPlan(test_days=0).cells(depots, [Scenario.named("20M")], workers)
+    return {cell.depot: cell.learning for cell in cells}
+
+
+def _cases(
+    cells: list[tuple[Depot, str]],
+    count: int,
+    reference: Labeller,
+    hgs_seconds: float,
+    histories: dict[Depot, list[Day]],
+    workers: int,
+) -> list[Case]:
+    ours = [
+        Series(depot.instance, depot.old.routes, Scenario.named(name), "test", count, reference)
+        for depot, name in cells
+    ]
+    hgs = Labeller(runs=1, seconds=hgs_seconds, solver=HGS())
+    days = label([*ours, *(replace(series, labeller=hgs) for series in ours)], workers)
+    cases = []
+    for index, (depot, scenario) in enumerate(cells):
+        for number, day in enumerate(days[index]):
+            cases.append(Case(depot, scenario, number, day, histories.get(depot, [])))
+            cases[-1].offer(days[len(cells) + index][number].routes)
+    return cases

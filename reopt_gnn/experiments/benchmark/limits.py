@@ -1,0 +1,83 @@
+"""The solver from scratch, growth with size, and a very large day."""
+
+import multiprocessing
+import re
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from reopt_gnn.api import Reoptimizer
+from reopt_gnn.data.depots import open_depot
+from reopt_gnn.io.benchmarks import PAPER_INSTANCES
+from reopt_gnn.problem.generator import generate_instance
+from reopt_gnn.problem.scenarios import Scenario
+
+
+def from_scratch(seconds: float = 5.0) -> pd.DataFrame:
+    rows = []
+    for depot in map(open_depot, tqdm(PAPER_INSTANCES, desc="From scratch")):
+        cost = Reoptimizer(depot.instance, None).solve(depot.instance.demands, seconds).cost
+        gap = 100 * (cost / depot.old.cost - 1)
+        rows.append({"instance": depot.instance.name, "cost": cost, "gap_percent": gap})
+    mean = {"instance": "mean", "gap_percent": np.mean([row["gap_percent"] for row in rows])}
+    return pd.DataFrame([*rows, mean])
+
+
+def growth(model: str, sizes: tuple[int, ...] = (100, 1000, 10_000)) -> pd.DataFrame:
+    """Median times with no search, and the peak of Python's and NumPy's memory."""
+
+    def once(size: int) -> tuple[float, float]:
+        instance = generate_instance(size, route_size=15)
+        began = perf_counter()
+        reoptimizer = Reoptimizer(instance, old, model=model)
+        built = perf_counter()
+        reoptimizer.solve(demands, iterations=0)
+        return 1000 * (built - began), 1000 * (perf_counter() - built)
+
+    rows = []
+    for size in sizes:
+        instance = generate_instance(size, route_size=15)
+        old = Reoptimizer(instance, None).solve(instance.demands, iterations=20 * size)
+        demands = Scenario.named("20M").draw(instance, np.random.default_rng(0))
+        constructor, solve = np.median([once(size) for _ in range(5)], axis=0)
+        tracemalloc.start()
+        once(size)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        rows.append({"clients": size, "constructor_ms": constructor, "solve_ms": solve, "MB": peak})
+    return pd.DataFrame(rows)
+
+
+def huge_day(model: str, name: str = "Ghent1") -> pd.DataFrame:
+    """Each method in a new process, so that its imports and its peak memory count."""
+    runs = [
+        ("GNN", model, "sisr", 4),
+        ("SISR", None, "sisr", 4),
+        ("PyVRP tuned", None, "pyvrp", 60),
+    ]
+    rows = []
+    for method, *run in tqdm(runs, desc=name):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            rows.append({"method": method} | process.submit(_huge_run, name, *run).result())
+    return pd.DataFrame(rows)
+
+
+def _huge_run(name: str, model: Any, solver: Any, limit: Any) -> dict[str, Any]:
+    began, depot = perf_counter(), open_depot(name)
+    demands = Scenario.named("20M").draw(depot.instance, np.random.default_rng(0))
+    plan = Reoptimizer(depot.instance, depot.old, None, model, solver).solve(demands, limit)
+    seconds = perf_counter() - began
+    return {"limit": limit, "all_seconds": seconds, "peak_GB": _peak_gb(), "cost": plan.cost}
+
+
+def _peak_gb() -> float:
+    """Linux only. `getrusage` would not do: a child starts with its parent's peak."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e9 if peak else float("nan")

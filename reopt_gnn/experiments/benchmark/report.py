@@ -1,0 +1,116 @@
+"""The benchmark's tables and plots. Intervals are 95% over days, after averaging the seeds."""
+
+import math
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from scipy.stats import t as student
+
+from reopt_gnn.experiments.benchmark.contenders import LONG
+from reopt_gnn.experiments.benchmark.race import DAY
+
+RUN = ["method", "history_days", "limit"]
+OURS = {
+    "GNN + history": "#d1342f",
+    "GNN": "#ee8a1c",
+    "frequency + history": "#8a5bb5",
+    "SISR + history": "#1f66b0",
+    "SISR": "#3aa6b9",
+}
+
+
+def half_interval(values: pd.Series) -> float:
+    if len(values) < 2:
+        return math.nan
+    return float(student.ppf(0.975, len(values) - 1) * values.sem())
+
+
+def summary(rows: pd.DataFrame) -> pd.DataFrame:
+    by_day = rows.groupby(RUN + DAY, sort=False)[["gap_percent", "seconds", "auc"]].mean()
+    means = by_day.groupby(RUN, sort=False).agg(
+        days=("gap_percent", "size"),
+        gap_percent=("gap_percent", "mean"),
+        interval=("gap_percent", half_interval),
+        seconds=("seconds", "mean"),
+        auc=("auc", "mean"),
+    )
+    times = rows.groupby(RUN, sort=False)["seconds"]
+    return means.assign(least_seconds=times.min(), most_seconds=times.max()).reset_index()
+
+
+def paired(rows: pd.DataFrame, one: tuple[str, float], other: tuple[str, float]) -> str:
+    """By how much the gap of one method and limit exceeds another's on the same days."""
+    gaps = rows.groupby(["method", "limit", *DAY])["gap_percent"].mean()
+    difference = (gaps[one] - gaps[other]).dropna()
+    return (
+        f"{one[0]} at {one[1]:g} s minus {other[0]} at {other[1]:g} s: "
+        f"{difference.mean():+.3f} ± {half_interval(difference):.3f} points"
+    )
+
+
+def gap_table(means: pd.DataFrame, across: str, unit: str) -> str:
+    """Gaps in percent. A time that is more than 10% off its limit stands in brackets."""
+
+    def cell(row: pd.Series) -> str:
+        is_off = abs(row.seconds / row.limit - 1) > 0.1
+        return f"{row.gap_percent:.3f} ± {row.interval:.3f}" + is_off * f" ({row.seconds:.2g} s)"
+
+    cells = means.assign(cell=means.apply(cell, axis=1))
+    table = cells.pivot(index="method", columns=across, values="cell").loc[means.method.unique()]
+    return table.rename(columns=lambda value: f"{value:g} {unit}").fillna("").to_markdown()
+
+
+def time_figure(sets: dict[str, pd.DataFrame]) -> Figure:
+    figure = Figure(figsize=(6 * len(sets) + 2, 5), layout="constrained")
+    peers = [m for means in sets.values() for m in means.method.unique() if m not in OURS]
+    markers = dict(zip(dict.fromkeys(peers), "s^vD<>Xp", strict=False))
+    handles = {}
+    for axes, (name, means) in zip(
+        figure.subplots(1, len(sets), squeeze=False)[0], sets.items(), strict=True
+    ):
+        for method, runs in means.groupby("method", sort=False):
+            style = {"color": OURS.get(method, "#777777"), "marker": markers.get(method, "o")}
+            full, long = runs[runs.limit < LONG], runs[runs.limit >= LONG]
+            line = "-" if method in OURS else ":"
+            handles[method] = axes.errorbar(
+                full.seconds, full.gap_percent, full.interval, ls=line, elinewidth=0.6, **style
+            )
+            axes.plot(long.seconds, long.gap_percent, ls="", fillstyle="none", **style)
+        title = (
+            f"{name.capitalize()} set, {means.days.max()} days (hollow: {means.days.min()} of them)"
+        )
+        axes.set(title=title, xscale="log", yscale="log", xlabel="seconds on one core")
+        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        _finish(axes)
+    figure.legend(handles.values(), handles, loc="outside right center", frameon=False)
+    return figure
+
+
+def history_figure(means: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    for method, runs in means.groupby("method", sort=False):
+        days = runs.history_days.astype(str)
+        axes.errorbar(
+            days,
+            runs.gap_percent,
+            runs.interval,
+            fmt="o-",
+            capsize=3,
+            color=OURS[method],
+            label=method,
+        )
+    axes.set(title="Unseen instances, 0.1 s", xlabel="days of history", ylim=(0, None))
+    axes.legend(frameon=False)
+    _finish(axes)
+    return figure
+
+
+def _finish(axes: Axes) -> None:
+    axes.set_ylabel("mean gap to the reference, %")
+    axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.25)

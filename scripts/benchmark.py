@@ -1,0 +1,8 @@
+"""Gap against wall time: see docs/benchmarks.md, or --help."""
+
+if __name__ == "__main__":
+    # Imported here, or the new processes in which imports are timed would have done them already.
+    from reopt_gnn.experiments.benchmark.command import main
+    from reopt_gnn.experiments.scripting import script
+
+    script(main)()

@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+
+from reopt_gnn.experiments.benchmark import limits, report
+from reopt_gnn.experiments.benchmark.cases import Case, x_instances
+from reopt_gnn.experiments.benchmark.contenders import Contender
+from reopt_gnn.experiments.benchmark.race import race
+from reopt_gnn.io.benchmarks import PAPER_INSTANCES
+from reopt_gnn.models.baselines import Frequency
+from reopt_gnn.problem.solution import Day
+
+
+def test_a_race_improves_its_references_and_resumes(cell, tmp_path, own_cache):
+    wasteful = [[client] for client in range(1, 41)]
+    cases = [
+        Case(cell.depot, "20M", number, Day(day.demands, wasteful), cell.learning)
+        for number, day in enumerate(cell.test)
+    ]
+    field = [Contender("GNN", (0, 0.01), Frequency(), 5), Contender("peer", (0,), cold=True)]
+    first = race(cases[:2], field, 2, tmp_path / "rows.csv")
+    rows = race(cases, field, 2, tmp_path / "rows.csv")
+    assert (len(first), len(rows)) == (2 * 3 * 2, 3 * 3 * 2)
+    assert rows.seconds[:12].tolist() == pytest.approx(first.seconds.tolist())
+    assert rows.groupby("day").gap_percent.min().tolist() == [0, 0, 0]
+    assert [case.cost(case.reference()) for case in cases] == list(rows.groupby("day").cost.min())
+
+
+def test_intervals_are_over_days_and_pairs_cancel_what_days_share():
+    rows = pd.DataFrame(
+        {"method": method, "limit": limit, "day": day, "gap_percent": day + more + noise}
+        for method, limit, more in (("GNN", 0.1, 0), ("SISR", 1, 0.5))
+        for day in (1, 2, 3)
+        for noise in (-1, 1)
+    ).assign(instance="a", scenario="20M", history_days=0, seconds=0.1, auc=0.5)
+    means = report.summary(rows)
+    assert means.gap_percent.tolist() == [2, 2.5]
+    assert means.interval.tolist() == pytest.approx([4.303 / 3**0.5] * 2, rel=1e-3)
+    assert report.paired(rows, ("GNN", 0.1), ("SISR", 1)).endswith("-0.500 ± 0.000 points")
+    table = report.gap_table(means, "limit", "s")
+    assert "2.500 ± 2.484 (0.1 s)" in table and table.count("(") == 1
+    (legend,) = report.time_figure({"small": means}).legends
+    assert [text.get_text() for text in legend.texts] == ["GNN", "SISR"]
+
+
+def test_the_unseen_instances_are_all_x_instances_but_the_papers():
+    names = x_instances(100, 1001)
+    assert (len(names), names[-1]) == (92, "X-n1001-k43")
+    assert not set(names) & set(PAPER_INSTANCES)
+
+
+def test_growth_reports_each_size():
+    assert limits.growth("pretrained", sizes=(20, 40)).clients.tolist() == [20, 40]
