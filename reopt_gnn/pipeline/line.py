@@ -1,5 +1,6 @@
 """The one line from a day's demands to a checked plan."""
 
+import gc
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,7 +23,8 @@ from reopt_gnn.solvers.contracted import ContractedProblem
 
 DEFAULT_SECONDS = 1.0
 DEFAULT_THRESHOLD = 0.9
-CHECK_SECONDS = 2e-6  # For each client: what expanding and checking the plan will take.
+CHECK_SECONDS = 3.5e-6  # For each client: what finishing and checking the plan will take.
+SHORT_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -94,12 +96,22 @@ class Pipeline:
         unlimited = time_limit is None and iterations is None
         budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations)
         check_count(seed, "The seed")
-        seed = int(seed) % 2**31
         orders = check_orders(self.instance, demands, keep, skip)
+        # With torch loaded, one full garbage collection takes longer than a short time limit.
+        is_paused = gc.isenabled() and 0 < (budget.seconds or 0) < SHORT_SECONDS
+        if is_paused:
+            gc.disable()
+        try:
+            return self._plan(orders, budget, int(seed) % 2**31, began)
+        finally:
+            if is_paused:
+                gc.enable()
 
+    def _plan(self, orders: Orders, budget: Budget, seed: int, began: float) -> Plan:
         def until(share: float, spent: float = 0.0) -> Budget:
+            """What is left of the first `share` of the budget."""
             if budget.seconds is None:
-                assert iterations is not None
+                iterations = budget.iterations or 0
                 return Budget(iterations=round(share * iterations) - round(spent * iterations))
             usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
             return Budget(max(0.0, began + share * usable - perf_counter()))

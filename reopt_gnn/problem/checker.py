@@ -78,7 +78,7 @@ def warn_of_fleet(instance: Instance, routes: Routes) -> None:
             f"The plan needs {len(routes)} vehicles, but {instance.name} states "
             f"VEHICLES {instance.vehicles}. The fleet is not limited."
         )
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def _listed(values: Iterable, what: str) -> list:

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 
@@ -176,3 +177,15 @@ def test_the_phases_share_the_budget_and_sisr_releases_early_in_a_long_one(depot
     assert calls == [(False, 700), (True, 300), (False, 20_000), (True, 30_000)]
     joined = [today[chain].sum() for chain in problem.chains if len(chain) > 1]
     assert 0 < max(joined) <= 0.3 * depot.instance.capacity
+
+
+def test_the_collector_pauses_in_a_short_solve_and_resumes_even_after_an_error(depot, today):
+    class Watching(Forgetful):
+        def solve(self, *arguments):
+            seen.append(gc.isenabled())
+            return super().solve(*arguments)
+
+    seen, reopt = [], rg.Reoptimizer(depot.instance, depot.old, model=None, solver=Watching())
+    with pytest.raises(rg.InputError):
+        reopt.solve(today, time_limit=0.1)
+    assert (seen, gc.isenabled()) == ([False], True)
