@@ -11,7 +11,7 @@ model:
 baseline:
   training: {epochs: 2}
 evaluation:
-  time_limit: 0.02
+  time_limit: 0.03
   thresholds: [0.7, 0.9]
 parallel:
   workers: 1

@@ -3,6 +3,7 @@
 Edge `i` of a giant tour joins `tour[i]` and `tour[i + 1]`.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,6 +31,19 @@ def repair(
             fixed[cut] = False
             spans += [(first, cut), (cut + 1, last)]
     return fixed
+
+
+def most_likely(
+    tour: IntArray, count: int, scores: FloatArray, demands: IntArray, capacity: float
+) -> Mask:
+    """The likeliest edges that leave `count` after repair, or all it can; none that scores 0."""
+    ranks = np.argsort(-scores, kind="stable").argsort()
+
+    def repaired(best: int) -> Mask:
+        return repair(tour, ranks < best, -1.0 * ranks, demands, capacity)
+
+    candidates = range(np.count_nonzero(scores))
+    return repaired(bisect_left(candidates, count, key=lambda best: repaired(best).sum()))
 
 
 def fixed_paths(tour: IntArray, fixed: Mask) -> Routes:

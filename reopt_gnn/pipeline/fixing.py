@@ -16,15 +16,18 @@ class Fixing:
         chain_load: Repair cuts chains down to this share of a vehicle. By default it is the
             solver's own `chain_load`, or else 1.
         past_starts: Whether the search may start from days of the history.
+        share: In place of a threshold, the share of the old edges that is fixed after repair, the
+            likeliest first. It compares scorers on equal terms.
     """
 
     threshold: float | None = None
     release: float = 0.3
     chain_load: float | None = None
     past_starts: bool = True
+    share: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("threshold", "release", "chain_load"):
+        for name in ("threshold", "release", "chain_load", "share"):
             value = getattr(self, name)
             if value is None and name != "release":
                 continue

@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reopt_gnn.pipeline.chains import contract, fixed_paths, repair
+from reopt_gnn.pipeline.chains import contract, fixed_paths, most_likely, repair
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.orders import Orders, check_orders
 from reopt_gnn.pipeline.scorer import Scorer
@@ -25,6 +25,9 @@ DEFAULT_SECONDS = 1.0
 DEFAULT_THRESHOLD = 0.9
 CHECK_SECONDS = 3.5e-6  # For each client: what finishing and checking the plan will take.
 SHORT_SECONDS = 5.0
+# The least time limit in which fixing before a release can pay: a base and a part for each node,
+# together about four times what scoring and a second search take to set up.
+FIXING_SECONDS = 0.02, 6e-5
 
 
 @dataclass(frozen=True)
@@ -116,8 +119,8 @@ class Pipeline:
             usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
             return Budget(max(0.0, began + share * usable - perf_counter()))
 
-        scores = self.score(orders.demands)
-        contracted = problem = self._contract(orders, scores, self.threshold)
+        scores = self.score(orders.demands) if self._is_worth_fixing(budget) else None
+        contracted = problem = self._contract(orders, scores)
         fixed_edges = contracted.num_fixed - len(orders.keep)
         starts = self._starts.best_fits(orders.demands)
         is_released = fixed_edges > 0 and self.fixing.release > 0
@@ -125,7 +128,7 @@ class Pipeline:
         result = self.solver.solve(problem, starts, until(share), seed)
         routes = problem.expand(result.visits)
         if is_released:
-            problem = self._contract(orders, scores, threshold=1.0)
+            problem = self._contract(orders, None)
             result = self.solver.solve(problem, [routes, *starts], until(1.0, share), seed)
             routes = min(problem.expand(result.visits), routes, key=self._cost)
 
@@ -143,6 +146,12 @@ class Pipeline:
             contracted=contracted,
         )
 
+    def _is_worth_fixing(self, budget: Budget) -> bool:
+        if budget.seconds is None or not self.fixing.release:
+            return True
+        base, per_node = FIXING_SECONDS
+        return budget.seconds >= base + per_node * self.instance.num_nodes
+
     def _fixed_share(self, contracted: ContractedProblem, budget: Budget) -> float:
         """How much of the budget goes by before the release."""
         share = 1 - self.fixing.release if contracted.chains else 0.0
@@ -150,13 +159,19 @@ class Pipeline:
             return min(share, useful(self.instance.num_clients, len(self._starts), budget))
         return share
 
-    def _contract(self, orders: Orders, scores: FloatArray, threshold: float) -> ContractedProblem:
+    def _contract(self, orders: Orders, scores: FloatArray | None) -> ContractedProblem:
         """Fix, repair and contract. Clients that the orders name are left to the orders."""
         instance, tour = self.instance, self._tour
         is_named = np.zeros(instance.num_nodes, dtype=np.bool_)
         is_named[[*orders.skip, *(client for edge in orders.keep for client in edge if client)]] = 1
-        scores = np.where(is_named[tour[:-1]] | is_named[tour[1:]], 0.0, scores)
-        fixed = repair(tour, scores > threshold, scores, orders.demands, self._chain_capacity)
+        fixed = np.zeros(len(tour) - 1, dtype=np.bool_)
+        if scores is not None:
+            scores = np.where(is_named[tour[:-1]] | is_named[tour[1:]], 0.0, scores)
+            loads = scores, orders.demands, self._chain_capacity
+            if self.fixing.share is None:
+                fixed = repair(tour, scores > self.threshold, *loads)
+            else:
+                fixed = most_likely(tour, round(self.fixing.share * len(scores)), *loads)
 
         is_new = np.ones(instance.num_nodes, dtype=np.bool_)
         is_new[tour] = False

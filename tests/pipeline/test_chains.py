@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reopt_gnn as rg
-from reopt_gnn.pipeline.chains import contract, fixed_paths, repair
+from reopt_gnn.pipeline.chains import contract, fixed_paths, most_likely, repair
 from reopt_gnn.pipeline.changes import clients_moved
 from reopt_gnn.problem.solution import giant_tour, route_edges
 from tests.brute_force import brute_force
@@ -27,6 +27,20 @@ def test_repair_cuts_again_and_leaves_depot_edges_which_carry_no_load():
 
 def test_a_chain_that_just_fits_stays_whole():
     assert repaired([[1, 2], [3]], [1] * 5, [0, 5, 5, 9], 10) == [[0, 1, 2, 0], [0, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("count", "paths"),
+    [
+        (0, [[1], [2], [3], [4]]),
+        (1, [[1, 2], [3], [4]]),
+        (2, [[1, 2], [3], [4, 0]]),  # Repair cuts the second and third likeliest.
+        (5, [[1, 2], [3], [4, 0]]),
+    ],
+)
+def test_a_count_of_edges_is_met_after_repair(count, paths):
+    tour, scores = giant_tour([[1, 2, 3, 4]]), np.array([0, 0.9, 0.8, 0.7, 0.1])
+    assert fixed_paths(tour, most_likely(tour, count, scores, np.array([0, *[4] * 4]), 8)) == paths
 
 
 def test_contraction_keeps_only_the_ends_of_chains():

@@ -189,3 +189,12 @@ def test_the_collector_pauses_in_a_short_solve_and_resumes_even_after_an_error(d
     with pytest.raises(rg.InputError):
         reopt.solve(today, time_limit=0.1)
     assert (seen, gc.isenabled()) == ([False], True)
+
+
+def test_a_very_short_limit_skips_the_model_unless_there_is_no_release(depot, today):
+    def fixed(time_limit, **settings):
+        reopt = rg.Reoptimizer(depot.instance, depot.old, fixing=rg.Fixing(share=0.2, **settings))
+        return reopt.solve(today, time_limit).fixed_edges
+
+    fifth = round(0.2 * len(route_edges(depot.old.routes)))
+    assert (fixed(0.01), fixed(0.01, release=0), fixed(0.03)) == (0, fifth, fifth)
