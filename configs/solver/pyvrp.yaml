@@ -1,3 +1,4 @@
 pyvrp:
   _target_: reopt_gnn.solvers.pyvrp_solver.PyVRP
   tuned: true
+  contract: true

@@ -15,7 +15,7 @@ from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 def require(module: str, extra: str) -> None:
     """Refuse to go on without an optional library."""
     if find_spec(module) is None:
-        raise InputError(f"This solver needs {module}. Install reopt-gnn with the extra [{extra}].")
+        raise InputError(f"This needs {module}. Install reopt-gnn with the extra [{extra}].")
 
 
 def feasible_start(problem: ContractedProblem, starts: Sequence[Routes], seed: int) -> Visits:

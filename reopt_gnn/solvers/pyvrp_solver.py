@@ -19,6 +19,7 @@ from reopt_gnn.solvers.adapting import feasible_start, made_feasible
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.pyvrp_model import PyVRPModel
+from reopt_gnn.solvers.pyvrp_uncontracted import UncontractedModel
 
 NUM_NEIGHBOURS = 20
 MAX_PERTURBATIONS = 10
@@ -29,10 +30,12 @@ HISTORY_LENGTH = 50
 class PyVRP:
     """PyVRP from the first start, or from its own random one if there is none.
 
-    `tuned=False` keeps PyVRP's default parameters, which suit runs of minutes.
+    `tuned=False` keeps PyVRP's default parameters, which suit runs of minutes. `contract=False`
+    keeps the clients inside chains in the problem.
     """
 
     tuned: bool = True
+    contract: bool = True
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
@@ -41,7 +44,7 @@ class PyVRP:
         if len(problem.chains) < 2 or not (budget.seconds or budget.iterations):
             return Result(feasible_start(problem, starts, seed))
         start = feasible_start(problem, starts, seed) if len(starts) else None
-        model = PyVRPModel(problem)
+        model = PyVRPModel(problem) if self.contract else UncontractedModel(problem)
 
         rng = pyvrp.RandomNumberGenerator(seed=seed)
         search = self._local_search(model, rng)

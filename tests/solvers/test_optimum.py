@@ -22,6 +22,7 @@ WITH_CHAINS = [
     pytest.param(SISR(), Budget(iterations=5000), id="sisr"),
     pytest.param(PyVRP(), Budget(iterations=500), id="pyvrp"),
     pytest.param(PyVRP(tuned=False), Budget(iterations=500), id="pyvrp-default"),
+    pytest.param(PyVRP(contract=False), Budget(iterations=1000), id="pyvrp-uncontracted"),
     pytest.param(VRPSolver(heuristic_share=0), Budget(seconds=60), id="exact", marks=needs_exact),
 ]
 ALL = [*WITH_CHAINS, pytest.param(HGS(), Budget(iterations=50), id="hgs", marks=needs_hgs)]
