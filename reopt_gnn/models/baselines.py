@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from reopt_gnn.pipeline.scorer import Score
 from reopt_gnn.problem.history import History
-from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Day, Solution, edges_kept, route_edges
 
 
@@ -14,6 +16,41 @@ class Frequency:
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
         shares = (history.kept(route_edges(old.routes)).sum(axis=0) + 0.5) / (len(history) + 1)
         return lambda demands: shares
+
+
+class Everything:
+    """Fixes every edge. Repair then cuts an overloaded route at its longest edges."""
+
+    threshold = 0.5
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        lengths = instance.distance(*route_edges(old.routes).T)
+        return lambda demands: 1 - 0.25 * lengths / (lengths.max() or 1)
+
+
+class AtRandom:
+    """Uniform scores, which are the same for the same seed and demands."""
+
+    def __init__(self, seed: int = 0) -> None:
+        self.seed = seed
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        count = len(route_edges(old.routes))
+        return lambda demands: np.random.default_rng([self.seed, *demands]).random(count)
+
+
+class UnchangedRoutes:
+    """Fixes the routes in which no demand changed."""
+
+    threshold = 0.5
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        def score(demands: IntArray) -> FloatArray:
+            same = demands == instance.demands
+            quiet = [float(same[route].all()) for route in old.routes]
+            return np.repeat(quiet, [len(route) + 1 for route in old.routes])
+
+        return score
 
 
 class Oracle:

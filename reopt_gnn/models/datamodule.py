@@ -1,6 +1,5 @@
 """Labelled days as batches."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from torch_geometric.loader import DataLoader
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.network import Features, Network
-from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.problem.solution import Day, edges_kept, route_edges
@@ -62,13 +61,18 @@ class Edges:
     labels: Tensor
     batch_size: int
     steps: int
+    rank: int = 0
+    processes: int = 1
 
     def __len__(self) -> int:
         return self.steps
 
     def __iter__(self) -> Iterator[Data]:
-        chosen = torch.randint(len(self.rows), (self.steps, self.batch_size))
-        return (Data(x=x, y=y) for x, y in zip(self.rows[chosen], self.labels[chosen], strict=True))
+        # Parallel processes share a seed, so each takes its own part of one draw.
+        chosen = torch.randint(len(self.rows), (self.processes, self.steps, self.batch_size))
+        chosen = chosen[self.rank]
+        for rows, labels in zip(self.rows[chosen], self.labels[chosen], strict=True):
+            yield Data(x=rows, y=labels)
 
 
 class DayModule(LightningDataModule):
@@ -88,7 +92,6 @@ class DayModule(LightningDataModule):
         partial_history: float = 0.0,
     ) -> None:
         super().__init__()
-        check_count(batch_size, "The batch size", least=1)
         self.batch_size, self.epoch_size = batch_size, epoch_size
         by_depot = defaultdict(list)
         for cell in cells:
@@ -105,13 +108,10 @@ class DayModule(LightningDataModule):
         """All training edges' features, for a network that sees one edge at a time."""
         return torch.cat([one.features(one.demands).x for one in self.train_days.samples])
 
-    @property
-    def steps_per_epoch(self) -> int:
-        return self.epoch_size or math.ceil(len(self.train_days) / self.batch_size)
-
     def train_dataloader(self) -> DataLoader | Edges:
         if self.epoch_size:
-            return Edges(self.rows(), self.labels, self.batch_size, self.epoch_size)
+            part = (self.trainer.global_rank, self.trainer.world_size) if self.trainer else ()
+            return Edges(self.rows(), self.labels, self.batch_size, self.epoch_size, *part)
         return DataLoader(self.train_days, self.batch_size, shuffle=True)
 
     def val_dataloader(self) -> Iterable[Data]:

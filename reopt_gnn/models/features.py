@@ -3,6 +3,8 @@
 Checkpoints depend on these columns and their order: a change needs a new checkpoint version.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import torch
 from numpy.typing import NDArray
@@ -17,6 +19,14 @@ from reopt_gnn.problem.solution import Routes, edges_kept
 NODE_FEATURES, ARC_FEATURES, HISTORY_FEATURES = 29, 16, 5
 FIT_SCALES = np.array([[np.inf], [6.0], [1.5]])  # How fast a past day's weight falls with its fit.
 NO_MOVE = 30.0
+# The columns of the nodes and of the arcs that an ablation can hide.
+GROUPS: dict[str, tuple[Sequence[int], Sequence[int]]] = {
+    "geometry": ([2, 3, 4, 5, 6, 7, 10], [4, 5, 6]),
+    "demands": ([12, 13, 14, 18, 28], []),
+    "slack": ([11, 15, 16, 17, 19, 25, 26, 27], []),
+    "moves": (range(20, 25), range(7, 16)),
+    "history": ([], range(16, 21)),
+}
 
 
 class DayGraph(Data):
@@ -32,9 +42,15 @@ class DayGraph(Data):
 
 class GraphFeatures:
     def __init__(
-        self, instance: Instance, old: Routes, history: History, neighbours: int | None
+        self,
+        instance: Instance,
+        old: Routes,
+        history: History,
+        neighbours: int | None,
+        without: Sequence[str] = (),
     ) -> None:
         self.instance, self.history = instance, history
+        self._hidden = [[i for group in without for i in GROUPS[group][part]] for part in (0, 1)]
         self.graph = graph = Graph(instance, old, neighbours)
         self.moves = moves = Moves(graph)
         self.unit = max(instance.demands[1:].mean(), instance.capacity / 1000)
@@ -117,9 +133,11 @@ class GraphFeatures:
         )
         arcs = _columns(*np.arcsinh(priced), *np.arcsinh(relief))
         past, prior = self._from_history(demands, days)
+        nodes, arcs = np.hstack([self._nodes, nodes]), np.hstack([self._arcs, arcs, past])
+        nodes[:, self._hidden[0]] = arcs[:, self._hidden[1]] = 0
         return DayGraph(
-            x=torch.from_numpy(np.hstack([self._nodes, nodes])),
-            edge_attr=torch.from_numpy(np.hstack([self._arcs, arcs, past])),
+            x=torch.from_numpy(nodes),
+            edge_attr=torch.from_numpy(arcs),
             prior=torch.from_numpy(prior),
             **self._shared,
         )

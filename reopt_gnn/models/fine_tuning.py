@@ -8,8 +8,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.datamodule import DayModule
-from reopt_gnn.models.fitting import Training, fit
+from reopt_gnn.models.fitting import fit
 from reopt_gnn.models.network import Network
+from reopt_gnn.models.training import Training
 
 LEARNING_RATE = 5e-4  # Low, so that a few days do not wipe out what thousands taught.
 

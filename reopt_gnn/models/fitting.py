@@ -3,12 +3,13 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import torch
 from pytorch_lightning import Callback, LightningModule, Trainer
-from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint
+from pytorch_lightning.plugins.environments import LightningEnvironment
 from tqdm import tqdm
 
 from reopt_gnn.data.cells import Cell
@@ -16,33 +17,7 @@ from reopt_gnn.models.datamodule import DayModule
 from reopt_gnn.models.mlp import MLP
 from reopt_gnn.models.module import EdgeClassifier
 from reopt_gnn.models.network import Network
-from reopt_gnn.problem.errors import InputError, check_count
-
-
-@dataclass(frozen=True)
-class Training:
-    """Hyperparameters; `DayModule` and `EdgeClassifier` explain most of them.
-
-    `class_weights` is "balanced", or the weights of edges that go and of edges that stay.
-    """
-
-    epochs: int = 30
-    batch_size: int = 4
-    epoch_size: int | None = None
-    learning_rate: float = 3e-3
-    weight_decay: float = 0.05
-    one_cycle: bool = True
-    class_weights: str | Sequence[float] = (1.0, 1.0)
-    no_history: float = 0.15
-    partial_history: float = 0.25
-    validate_every: int = 1  # Epochs.
-
-    def __post_init__(self) -> None:
-        check_count(self.epochs, "The number of epochs", least=1)
-        check_count(self.validate_every, "validate_every", least=1)
-        weights = self.class_weights
-        if weights != "balanced" and (isinstance(weights, str) or len(weights) != 2):
-            raise InputError(f"Class weights are 'balanced' or two numbers, not {weights!r}.")
+from reopt_gnn.models.training import Training
 
 
 class EpochBar(Callback):
@@ -70,10 +45,12 @@ def fit(
     cells: Sequence[Cell],
     training: Training,
     checkpoints: str | None = None,
+    resume: Path | None = None,
+    callbacks: Sequence[Callback] = (),
     **trainer_options: Any,
 ) -> Network:
     """Train `network` in place. Given a folder for `checkpoints`, keep the best and the last there,
-    and end with the weights of the lowest validation loss.
+    and end with the weights of the lowest validation loss. `resume` is such a checkpoint.
     """
     data = DayModule(
         network,
@@ -85,11 +62,7 @@ def fit(
     )
     if isinstance(network, MLP):
         network.standardise(data.rows())
-    if isinstance(training.class_weights, str):
-        share = float(data.labels.mean().clamp(0.01, 0.99))
-        weights = 0.5 / (1 - share), 0.5 / share
-    else:
-        weights = float(training.class_weights[0]), float(training.class_weights[1])
+    weights = training.weights(float(data.labels.mean()))
     module = EdgeClassifier(
         network.train(), training.learning_rate, training.weight_decay, weights, training.one_cycle
     )
@@ -99,23 +72,28 @@ def fit(
     best = ModelCheckpoint(checkpoints, "best", monitor, every_n_epochs=every)
     last = ModelCheckpoint(checkpoints, "last", every_n_epochs=every)
     savers = [] if not checkpoints else [best, last] if monitor else [last]
-    options: dict[str, Any] = {"logger": False, "accelerator": "cpu"} | trainer_options
+    callbacks = [EpochBar(), *callbacks, *savers]
+    if monitor and training.patience:
+        callbacks.append(EarlyStopping(monitor, patience=training.patience))
+    options: dict[str, Any] = {
+        "logger": False,
+        "accelerator": "cpu",
+        "max_epochs": training.epochs,
+        "check_val_every_n_epoch": every,
+        "num_sanity_val_steps": 0,
+        "enable_checkpointing": bool(checkpoints),
+        "enable_progress_bar": False,
+        "enable_model_summary": False,
+        # A run is one task even under SLURM, whose signals and requeueing are the launcher's.
+        "plugins": LightningEnvironment(),
+    }
     logging.getLogger("pytorch_lightning").setLevel(logging.WARNING)
     with warnings.catch_warnings():
         # Advice that does not apply: batches are cheap to make, and metrics are logged by epoch.
-        for advice in ("does not have many workers", "number of training batches", "LeafSpec"):
+        for advice in ("many workers", "number of training batches", "LeafSpec", "is not empty"):
             warnings.filterwarnings("ignore", f".*{advice}")
-        trainer = Trainer(
-            max_epochs=training.epochs,
-            check_val_every_n_epoch=every,
-            num_sanity_val_steps=0,
-            callbacks=[EpochBar(), *savers],
-            enable_checkpointing=bool(checkpoints),
-            enable_progress_bar=False,
-            enable_model_summary=False,
-            **options,
-        )
-        trainer.fit(module, datamodule=data)
+        trainer = Trainer(callbacks=callbacks, **options | trainer_options)
+        trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
     if best.best_model_path:
         module.load_state_dict(torch.load(best.best_model_path, weights_only=True)["state_dict"])
     return network.eval().cpu()

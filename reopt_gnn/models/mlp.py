@@ -36,10 +36,12 @@ class EdgeFeatures:
             ]
         )
 
-    def __call__(self, demands: IntArray, days: IntArray | None = None) -> Data:
+    def rows(self, demands: IntArray) -> FloatArray:
         changed = (demands != self.base)[self.edges].any(axis=1)
-        rows = np.column_stack([self._fixed, demands[self.edges], changed])
-        return Data(x=torch.from_numpy(rows).float())
+        return np.column_stack([self._fixed, demands[self.edges], changed])
+
+    def __call__(self, demands: IntArray, days: IntArray | None = None) -> Data:
+        return Data(x=torch.from_numpy(self.rows(demands)).float())
 
 
 class MLP(Network):

@@ -4,10 +4,13 @@ from typing import Any
 
 import torch
 from pytorch_lightning import LightningModule
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
+from torch.optim import AdamW
+from torch.optim.lr_scheduler import OneCycleLR
 from torch_geometric.data import Data
 
+from reopt_gnn.models.checkpoint import FORMAT, header_of
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.network import Network
 
@@ -61,9 +64,24 @@ class EdgeClassifier(LightningModule):
 
     def configure_optimizers(self) -> Any:
         rate, decay = self.hparams["learning_rate"], self.hparams["weight_decay"]
-        optimizer = torch.optim.AdamW(self.parameters(), rate, weight_decay=decay, fused=True)
-        if not self.hparams["one_cycle"]:
-            return optimizer
-        steps = max(int(self.trainer.estimated_stepping_batches), 20)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, rate, steps, pct_start=0.1)
-        return [optimizer], [{"scheduler": schedule, "interval": "step"}]
+        steps = int(self.trainer.estimated_stepping_batches) if self.hparams["one_cycle"] else None
+        optimiser, schedule = optimiser_of(self, rate, decay, steps)
+        return [optimiser], [{"scheduler": schedule, "interval": "step"}] if schedule else []
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        checkpoint[FORMAT] = header_of(self.network)
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        # A resumed run may ask for more epochs, and a cycle cannot run past its end.
+        for schedule in checkpoint["lr_schedulers"]:
+            for key in ("total_steps", "_schedule_phases"):
+                del schedule[key]
+
+
+def optimiser_of(
+    model: nn.Module, rate: float, decay: float, cycle_steps: int | None
+) -> tuple[AdamW, OneCycleLR | None]:
+    optimiser = AdamW(model.parameters(), rate, weight_decay=decay, fused=True)
+    if cycle_steps is None:
+        return optimiser, None
+    return optimiser, OneCycleLR(optimiser, rate, max(cycle_steps, 20), pct_start=0.1)

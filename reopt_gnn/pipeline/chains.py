@@ -40,7 +40,7 @@ def most_likely(
     ranks = np.argsort(-scores, kind="stable").argsort()
 
     def repaired(best: int) -> Mask:
-        return repair(tour, ranks < best, -1.0 * ranks, demands, capacity)
+        return repair(tour, ranks < best, -ranks.astype(np.float64), demands, capacity)
 
     candidates = range(np.count_nonzero(scores))
     return repaired(bisect_left(candidates, count, key=lambda best: repaired(best).sum()))

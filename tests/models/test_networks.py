@@ -6,6 +6,7 @@ from torch_geometric.data import Batch
 import reopt_gnn as rg
 from reopt_gnn.models.baselines import Frequency
 from reopt_gnn.models.checkpoint import load_model, save_model
+from reopt_gnn.models.features import GROUPS
 from reopt_gnn.models.gnn import GNN
 from reopt_gnn.models.graph import Graph
 from reopt_gnn.models.mlp import MLP, EdgeFeatures
@@ -134,3 +135,32 @@ def test_pickles_and_damaged_models_are_refused_in_one_line(tmp_path):
     for name in ("pickle.ckpt", "cut", "wide", "later"):
         with pytest.raises(rg.InputError, match=rf"^\S*{name}: [^\n]*$"):
             load_model(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"layer": layer} for layer in ("gine", "gatv2", "transformer")),
+        *({"without": [group]} for group in GROUPS),
+        {"history_prior": False},
+        {"route_pooling": False},
+    ],
+    ids=str,
+)
+def test_each_ablation_changes_the_scores_and_survives_saving(cell, today, tmp_path, settings):
+    def scores(model):
+        return rg.Reoptimizer(cell.depot.instance, cell.depot.old, cell.train, model).score(today)
+
+    torch.manual_seed(0)
+    full = scores(GNN())
+    torch.manual_seed(0)
+    save_model(tmp_path / "model.safetensors", network := GNN(**settings))
+    assert np.abs(scores(network) - full).max() > 1e-4
+    assert scores(tmp_path / "model.safetensors") == pytest.approx(scores(network), abs=1e-6)
+
+
+def test_the_feature_groups_cover_all_that_depends_on_the_day_or_the_history(cell, today):
+    blind = GNN(without=["demands", "slack", "moves", "history"], history_prior=False)
+    instance, old = cell.depot.instance, cell.depot.old
+    one = rg.Reoptimizer(instance, old, cell.train, blind).score(today)
+    assert one.tolist() == rg.Reoptimizer(instance, old, [], blind).score(instance.demands).tolist()
