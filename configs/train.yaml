@@ -10,6 +10,7 @@ defaults:
   - logger: csv
   - parallel: local
   - experiment: null
+  - ablation: null
   - debug: null
 
 # 10S to 30L, a list of them, or all.
@@ -18,6 +19,9 @@ scenario: 20M
 instance: generated
 rounding: null # For a .vrp: nearest, up, down or none. By default what its header says.
 seed: 0 # Of training and of the evaluated searches. The days have labels.seed.
+# A .ckpt to resume, or a model ("pretrained", a .safetensors) whose weights training begins with.
+ckpt_path: null
+train: true # With false, the model in ckpt_path is only evaluated.
 
 generator:
   num_clients: 100
@@ -35,14 +39,24 @@ labels:
   # Each run has `effort` iterations a client, or `seconds` if that is given.
   learning: {runs: 2, effort: 1500, seconds: null}
   reference: {runs: 4, effort: 8000, seconds: null} # Also for an instance with no .sol.
+  hgs_seconds: null # HGS also solves each test day, and the better plan counts. Shipped: 8.
 
-# More days for the model to train on; a per_cell model and the baseline do not see them.
+# More days for the model to train on; the baseline does not see them.
 extra:
   other_scenario_days: 0 # Of the same instances, under each scenario that is not chosen.
   corpus: null # Settings of reopt_gnn.data.corpus.Corpus.
 
+# Your own scenarios, and scorers that need no training: see docs/extending.md.
+scenarios: {}
+scorers:
+  frequency: {_target_: reopt_gnn.models.baselines.Frequency}
+  everything: {_target_: reopt_gnn.models.baselines.Everything}
+  random: {_target_: reopt_gnn.models.baselines.AtRandom, seed: "${seed}"}
+  unchanged: {_target_: reopt_gnn.models.baselines.UnchangedRoutes}
+
 evaluation:
-  methods: [gnn, mlp, frequency, oracle, warm, cold]
+  methods: ["${model.name}", mlp, frequency, oracle, warm, cold]
+  days: test # Or validation, for anything that chooses between settings.
   time_limit: 0.1
   iterations: null # Replaces the time limit, and makes the plans repeatable.
   # Tried for each scorer and solver, on at most `threshold_days` validation days.

@@ -5,24 +5,31 @@ from argparse import ArgumentParser
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labelling import label
+from reopt_gnn.data.references import HGS_SECONDS, by_hgs
 from reopt_gnn.data.store import SHIPPED, write_labels
 from reopt_gnn.experiments.scripting import script
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
-from reopt_gnn.problem.scenarios import Scenario
+from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
+
+PARTS = ("learn", "test", "hgs")
 
 
 @script
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--instances", nargs="+", default=PAPER_INSTANCES)
-    parser.add_argument("--scenarios", nargs="+", default=["20M"])
+    parser.add_argument("--scenarios", nargs="+", default=SCENARIOS)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--workers", type=int, default=-1)
     parser.add_argument("--ship", action="store_true")
     options = parser.parse_args()
     plan = LabelPlan()
     depots = [open_depot(name, plan.reference) for name in options.instances]
     for scenario in [Scenario.named(name) for name in options.scenarios]:
-        series = [one for depot in depots for one in plan.series(depot, scenario)]
+        series = []
+        for learning, test in (plan.series(depot, scenario) for depot in depots):
+            parts = dict(zip(PARTS, (learning, test, by_hgs(test, HGS_SECONDS)), strict=True))
+            series += [parts[name] for name in options.parts]
         for one, days in zip(series, label(series, options.workers), strict=True):
             if options.ship:
                 path = SHIPPED / one.file.name

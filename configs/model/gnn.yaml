@@ -1,10 +1,14 @@
 name: gnn
-per_cell: false # One model for all instances and scenarios.
+per: all # One model for all days, or one for each instance, or for each cell.
 network:
   _target_: reopt_gnn.models.gnn.GNN
   width: 32
   depth: 3
   neighbours: 6 # null gives the complete graph.
+  layer: gated # Or PyG's gine, gatv2 or transformer.
+  without: [] # Features to hide: geometry, demands, slack, moves, history.
+  history_prior: true
+  route_pooling: true
 training:
   epochs: 15
   batch_size: 4 # Days.
@@ -16,3 +20,4 @@ training:
   no_history: 0.15
   partial_history: 0.25
   validate_every: 1
+  patience: null # Stop after this many validations without a lower loss.

@@ -1,6 +1,6 @@
 # The model and the hyperparameters of Morabit, Desaulniers and Lodi.
 name: mlp
-per_cell: true # One model for each instance and scenario.
+per: cell # One model for each instance and scenario.
 network:
   _target_: reopt_gnn.models.mlp.MLP
   hidden: [32, 32, 32]
@@ -15,3 +15,4 @@ training:
   no_history: 0.0
   partial_history: 0.0
   validate_every: 25
+  patience: null

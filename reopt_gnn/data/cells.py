@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.data.references import reference_days
 from reopt_gnn.problem.errors import InputError, check_count
-from reopt_gnn.problem.scenarios import Scenario
+from reopt_gnn.problem.scenarios import Draws
 from reopt_gnn.problem.solution import Day
 
 
@@ -34,6 +35,7 @@ class LabelPlan:
     seed: int = 0
     labeller: Labeller = field(default_factory=Labeller)
     reference: Labeller = field(default_factory=lambda: Labeller(runs=4, effort=8000))
+    hgs_seconds: float | None = None  # HGS also solves each test day, and the better plan counts.
 
     def __post_init__(self) -> None:
         for name in ("learning_days", "validation_days", "test_days", "seed"):
@@ -44,7 +46,7 @@ class LabelPlan:
                 "learning days for training."
             )
 
-    def series(self, depot: Depot, scenario: Scenario) -> tuple[Series, Series]:
+    def series(self, depot: Depot, scenario: Draws) -> tuple[Series, Series]:
         """The learning days and the test days."""
         common = depot.instance, depot.old.routes, scenario
         return (
@@ -53,12 +55,14 @@ class LabelPlan:
         )
 
     def cells(
-        self, depots: Sequence[Depot], scenarios: Sequence[Scenario], workers: int = -1
+        self, depots: Sequence[Depot], scenarios: Sequence[Draws], workers: int = -1
     ) -> list[Cell]:
         pairs = [(depot, scenario) for depot in depots for scenario in scenarios]
-        days = label([series for pair in pairs for series in self.series(*pair)], workers)
+        series = [self.series(*pair) for pair in pairs]
+        learnt = label([learning for learning, _ in series], workers)
+        tests = reference_days([test for _, test in series], self.hgs_seconds, workers)
         split = self.learning_days - self.validation_days
         return [
             Cell(depot, scenario.name, learning[:split], learning[split:], test)
-            for (depot, scenario), learning, test in zip(pairs, days[::2], days[1::2], strict=True)
+            for (depot, scenario), learning, test in zip(pairs, learnt, tests, strict=True)
         ]

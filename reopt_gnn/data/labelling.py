@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
-from joblib import Parallel, delayed
 from tqdm import tqdm
 
+from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.store import LabelFile, digest
 from reopt_gnn.problem.errors import check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance, IntArray
-from reopt_gnn.problem.scenarios import SIZES, Scenario
+from reopt_gnn.problem.scenarios import SIZES, Draws, Scenario
 from reopt_gnn.problem.solution import Day, Routes
 
 Purpose = Literal["base", "learn", "test"]
@@ -36,7 +36,7 @@ class Series:
 
     instance: Instance
     old: Routes | None
-    scenario: Scenario | None
+    scenario: Draws | None
     purpose: Purpose
     count: int
     labeller: Labeller
@@ -50,17 +50,23 @@ class Series:
     def file(self) -> LabelFile:
         title = f"{self.scenario.name}-{self.purpose}" if self.scenario else self.purpose
         recipe = {"seed": self.seed, "old": digest(self.old), "labeller": self.labeller.recipe}
+        if self.scenario and type(self.scenario) is not Scenario:  # Its code may change.
+            recipe["draws"] = digest([self.demands(index).tolist() for index in range(16)])
         return LabelFile(self.instance, title, recipe)
 
     def entropy(self, index: int) -> list[int]:
-        scenario = [self.scenario.percent, SIZES.index(self.scenario.size)] if self.scenario else []
-        stream = STREAMS[self.purpose]
+        stream, scenario = STREAMS[self.purpose], []
+        if isinstance(self.scenario, Scenario):
+            scenario = [self.scenario.percent, SIZES.index(self.scenario.size)]
+        elif self.scenario:
+            scenario = list(self.scenario.name.encode())
         return [int(self.instance.fingerprint[:8], 16), self.seed, stream, index, *scenario]
 
     def demands(self, index: int) -> IntArray:
         if self.scenario is None:
             return self.instance.demands
-        return self.scenario.draw(self.instance, np.random.default_rng(self.entropy(index)))
+        rng = np.random.default_rng(self.entropy(index))
+        return self.instance.check_demands(self.scenario.draw(self.instance, rng))
 
     def wave(self, index: int) -> int:
         """The first index of the wave that day `index` is in."""
@@ -92,7 +98,7 @@ def _complete(
     workers: int,
     advance: Callable[[int], Any],
 ) -> None:
-    def jobs(wave: int) -> Iterator[Any]:
+    def jobs(wave: int) -> Iterator[Callable[[], tuple[int, int, Day]]]:
         for number, one in enumerate(series):
             days = stored[one.file.name]
             if not (due := [index for index in _missing(one, days) if one.wave(index) == wave]):
@@ -100,7 +106,7 @@ def _complete(
             earlier = History(one.instance, [days[index] for index in range(wave)])
             for index in due:
                 others = earlier.best_fits(one.demands(index))[:MAX_OTHERS]
-                yield delayed(_label_day)(number, one, index, others)
+                yield partial(_label_day, number, one, index, others)
 
     with ExitStack() as locks:
         # Taken in one order by everyone, so that two runs never wait for each other.
@@ -109,9 +115,8 @@ def _complete(
             before = len(_missing(one, stored[one.file.name]))
             stored[one.file.name] = one.file.read()
             advance(before - len(_missing(one, stored[one.file.name])))
-        parallel = Parallel(workers, return_as="generator_unordered", batch_size=1)
         for wave in sorted({one.wave(index) for one in series for index in range(one.count)}):
-            for number, index, day in parallel(list(jobs(wave))):
+            for number, index, day in run_jobs(list(jobs(wave)), workers, ordered=False):
                 file = series[number].file
                 stored[file.name][index] = day
                 file.write(stored[file.name])
@@ -121,7 +126,7 @@ def _complete(
 def _label_day(
     number: int, series: Series, index: int, others: list[Routes]
 ) -> tuple[int, int, Day]:
-    demands = series.instance.check_demands(series.demands(index))
+    demands = series.demands(index)
     seed = [*series.entropy(index), 1]
     solution = series.labeller.solve(series.instance, demands, series.old, seed, others)
     return number, index, Day(demands, solution.routes)

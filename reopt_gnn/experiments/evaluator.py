@@ -1,8 +1,9 @@
 """Comparing methods on the same days, at the same budget, through `Reoptimizer`."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,25 @@ from tqdm import tqdm
 
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.data.cells import Cell
+from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Plan
 from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.solution import Day, edges_kept, route_edges, routes_cost
 from reopt_gnn.solvers.base import Budget, Solver
+from reopt_gnn.solvers.sisr import SISR
 
 
 @dataclass(frozen=True)
 class Method:
     """A scorer for each cell, or none. A cold method sees neither old routes nor the history.
 
-    `balanced` says that the scorer was trained with balanced class weights, so that 0.5 parts its
-    classes. Other scorers' classes part at the share of edges that stay on the learning days.
+    Args:
+        balanced: The scorer was trained with balanced class weights, so 0.5 parts its classes.
+            Other scorers' classes part at the share of edges that stay in the history.
+        match: On each day, fix as many edges as this other method does.
     """
 
     name: str
@@ -32,6 +38,7 @@ class Method:
     balanced: bool = False
     cold: bool = False
     ceiling: bool = False
+    match: "Method | None" = None
 
     def reoptimizer(self, cell: Cell, history: Sequence[Day], solver: Solver) -> Reoptimizer:
         old, past = (None, None) if self.cold else (cell.depot.old, history)
@@ -41,15 +48,35 @@ class Method:
     def at(self, threshold: float) -> "Method":
         return replace(self, fixing=replace(self.fixing, threshold=threshold))
 
+    def only(self, cell: Cell) -> "Method":
+        """Without the other cells, which need not travel to a worker."""
+        scorers = {cell: self.scorers[cell]} if self.scorers else None
+        return replace(self, scorers=scorers, match=self.match and self.match.only(cell))
+
 
 @dataclass(frozen=True)
 class Evaluator:
-    """One day after another, on one core, so that times are fair."""
+    """`days` are "test", with the learning days as the history, or "validation", with the training
+    days. `most_days` of each cell are run, or all.
+    """
 
     solver_name: str
     solver: Solver
     budget: Budget
     seed: int = 0
+    days: str = "test"
+    most_days: int | None = None
+
+    def __post_init__(self) -> None:
+        check_count(self.seed, "The seed")
+        if self.days not in ("test", "validation"):
+            raise InputError(f"The days to evaluate on are test or validation, not {self.days!r}.")
+
+    def split(self, cell: Cell) -> tuple[list[Day], list[Day]]:
+        """The history, and the days to solve."""
+        if self.days == "test":
+            return cell.learning, cell.test[: self.most_days]
+        return cell.train, cell.validation[: self.most_days]
 
     def plan(self, reoptimizer: Reoptimizer, day: Day) -> Plan:
         return reoptimizer.solve(
@@ -57,31 +84,37 @@ class Evaluator:
         )
 
     def validation_gaps(
-        self, method: Method, cells: Sequence[Cell], thresholds: Sequence[float], most_days: int
+        self, method: Method, thresholds: Sequence[float], most_days: int, workers: int = 1
     ) -> dict[float, float]:
-        """The mean gap at each threshold. The history is the training days alone."""
-        cells = [cell for cell in cells if cell.validation][:most_days]
-        gaps: dict[float, list[float]] = {threshold: [] for threshold in thresholds}
+        """The mean gap at each threshold, on at most `most_days` validation days."""
+        cells = [cell for cell in method.scorers or () if cell.validation][:most_days]
+        trial = replace(self, days="validation", most_days=most_days // max(len(cells), 1))
+        pairs = [(cell, threshold) for cell in cells for threshold in thresholds]
+        jobs = [partial(trial.rows, method.only(cell).at(at), cell) for cell, at in pairs]
         title = f"Thresholds of {method.name}, {self.solver_name}"
-        trials = [(cell, threshold) for cell in cells for threshold in thresholds]
-        for cell, threshold in tqdm(trials, desc=title, leave=False):
-            reoptimizer = method.at(threshold).reoptimizer(cell, cell.train, self.solver)
-            for day in cell.validation[: most_days // len(cells)]:
-                reference = routes_cost(cell.depot.instance, day.routes)
-                gaps[threshold].append(gap_percent(self.plan(reoptimizer, day).cost, reference))
-        return {threshold: float(np.mean(values)) for threshold, values in gaps.items() if values}
+        gaps: dict[float, list[float]] = {}
+        for rows in tqdm(run_jobs(jobs, workers), title, len(jobs), leave=False):
+            gaps.setdefault(rows[0]["threshold"], []).extend(row["gap_percent"] for row in rows)
+        return {threshold: float(np.mean(values)) for threshold, values in gaps.items()}
 
-    def test_rows(self, method: Method, cell: Cell) -> Iterator[dict[str, Any]]:
+    def rows(self, method: Method, cell: Cell) -> list[dict[str, Any]]:
         instance, edges = cell.depot.instance, route_edges(cell.depot.old.routes)
-        reoptimizer = method.reoptimizer(cell, cell.learning, self.solver)
-        stayed = [edges_kept(edges, day.routes, instance.num_nodes) for day in cell.learning]
+        history, days = self.split(cell)
+        reoptimizer = method.reoptimizer(cell, history, self.solver)
+        rival = method.match and method.match.reoptimizer(cell, history, SISR())
+        stayed = [edges_kept(edges, day.routes, instance.num_nodes) for day in history]
         cut = 0.5 if method.balanced or method.ceiling else float(np.mean(stayed))
-        for number, day in enumerate(cell.test):
+        rows = []
+        for number, day in enumerate(days):
+            if rival:
+                share = rival.solve(day.demands, iterations=0).fixed_edges / len(edges)
+                reoptimizer.fixing = replace(method.fixing, share=share)
             plan, reference = self.plan(reoptimizer, day), routes_cost(instance, day.routes)
             labels = edges_kept(edges, day.routes, instance.num_nodes)
             scores = reoptimizer.score(day.demands) if method.scorers else np.zeros(len(labels))
             rates = classification_metrics(labels, scores, cut)
-            yield {
+            by_threshold = method.scorers and reoptimizer.fixing.share is None
+            row = {
                 "instance": instance.name,
                 "scenario": cell.scenario,
                 "day": number,
@@ -94,13 +127,15 @@ class Evaluator:
                 "seconds": plan.seconds,
                 "fixed_edges": plan.fixed_edges,
                 "nodes": plan.nodes,
-                "threshold": reoptimizer.threshold if method.scorers else math.nan,
+                "threshold": reoptimizer.threshold if by_threshold else math.nan,
                 "similarity_percent": 100 * labels.mean(),
                 **(rates if method.scorers else dict.fromkeys(rates, math.nan)),
                 "status": plan.status,
                 "lower_bound": plan.lower_bound,
                 "scope": plan.scope,
             }
+            rows.append(row)
+        return rows
 
 
 def gap_percent(cost: float, reference: float) -> float:

@@ -23,13 +23,19 @@ COLUMNS = {
 
 
 def write_results(path: str | Path, rows: pd.DataFrame) -> None:
+    write_table(path, rows.assign(format_version=VERSION))
+
+
+def write_table(path: str | Path, rows: pd.DataFrame) -> None:
     names = rows["instance"].str.replace(_FORMULA, "'", regex=True)
-    write_atomically(path, rows.assign(instance=names, format_version=VERSION).to_csv(index=False))
+    write_atomically(path, rows.assign(instance=names).to_csv(index=False))
 
 
 def read_results(path: str | Path) -> pd.DataFrame:
     try:
-        rows = pd.read_csv(path, dtype={"instance": str}, keep_default_na=False, na_values="")
+        rows = pd.read_csv(
+            path, dtype={"instance": str, "scenario": str}, keep_default_na=False, na_values=""
+        )
         rows["instance"] = rows["instance"].str.removeprefix("'")
         if (rows.pop("format_version") == VERSION).all():
             return rows
@@ -38,8 +44,8 @@ def read_results(path: str | Path) -> pd.DataFrame:
     raise InputError(f"{path}: its format needs a later release of reopt-gnn.")
 
 
-def summary_table(rows: pd.DataFrame) -> str:
-    """Means over the test days, as Markdown."""
+def summary_table(rows: pd.DataFrame, kind: str = "test") -> str:
+    """Means over the days, as Markdown."""
     named = rows.assign(method=rows["method"].mask(rows["ceiling"], rows["method"] + " (ceiling)"))
     means = named.groupby(["solver", "method"], sort=False)[list(COLUMNS)].mean()
     table = pd.DataFrame(
@@ -52,7 +58,7 @@ def summary_table(rows: pd.DataFrame) -> str:
     align = ["left"] * 2 + ["right"] * len(COLUMNS)
     days = rows.drop_duplicates(["instance", "scenario", "day"])
     return (
-        f"Means of {len(days)} test days. Their references keep "
+        f"Means of {len(days)} {kind} days. Their references keep "
         f"{days['similarity_percent'].mean():.1f}% of the old edges (similarity).\n\n"
         + table.to_markdown(index=False, disable_numparse=True, colalign=align)
     )

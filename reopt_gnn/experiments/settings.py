@@ -1,5 +1,6 @@
 """From a run's config to plain objects."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.generator import generate_instance
-from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
+from reopt_gnn.problem.scenarios import SCENARIOS, Draws, Scenario
 
 
 def build(config: DictConfig, **arguments: Any) -> Any:
@@ -24,6 +25,8 @@ def build(config: DictConfig, **arguments: Any) -> Any:
     except InstantiationException as error:
         if isinstance(error.__cause__, InputError):
             raise error.__cause__ from None
+        if isinstance(error.__cause__, ImportError | TypeError):  # A wrong name or argument.
+            raise InputError(" ".join(str(error).split())) from None
         raise
 
 
@@ -31,8 +34,17 @@ def plain(config: DictConfig) -> Any:
     return OmegaConf.to_container(config, resolve=True)
 
 
-def scenarios(config: DictConfig) -> list[Scenario]:
-    return [Scenario.named(name) for name in _names(config, "scenario", all=SCENARIOS)]
+def scenarios(config: DictConfig, chosen: Any = None) -> list[Draws]:
+    """The config's scenarios, or else the `chosen` ones."""
+    own = build(config.scenarios)
+    for key, scenario in own.items():
+        if key in SCENARIOS or scenario.name != key or not re.fullmatch(r"\w[\w-]*", key):
+            raise InputError(
+                f"scenarios.{key}: the key must be the scenario's name, {scenario.name!r}, which "
+                "is made of letters, digits and hyphens, and is none of the paper's."
+            )
+    names = _names(config.scenario if chosen is None else chosen, "scenario", all=SCENARIOS)
+    return [own[name] if name in own else Scenario.named(name) for name in names]
 
 
 def label_plan(config: DictConfig) -> LabelPlan:
@@ -46,12 +58,16 @@ def label_plan(config: DictConfig) -> LabelPlan:
 
 def depots(config: DictConfig) -> list[Depot]:
     labeller = label_plan(config).reference
-    return [
+    found = [
         solve_depots([generate_instance(**config.generator)], [labeller], workers=1)[0]
         if name == "generated"
         else open_depot(name, labeller, config.rounding)
-        for name in _names(config, "instance", paper=PAPER_INSTANCES)
+        for name in _names(config.instance, "instance", paper=PAPER_INSTANCES)
     ]
+    names = [depot.instance.name for depot in found]
+    if doubled := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two instances are named {doubled[0]!r}. Change one's NAME line.")
+    return found
 
 
 def extra_cells(config: DictConfig, chosen: list[Depot]) -> list[Cell]:
@@ -66,8 +82,8 @@ def extra_cells(config: DictConfig, chosen: list[Depot]) -> list[Cell]:
     return cells
 
 
-def _names(config: DictConfig, key: str, **sets: tuple[str, ...]) -> list[str]:
-    values = config[key] if isinstance(config[key], ListConfig) else [config[key]]
+def _names(given: Any, key: str, **sets: tuple[str, ...]) -> list[str]:
+    values = given if isinstance(given, ListConfig) else [given]
     if not values:
         raise InputError(f"Give at least one {key}.")
     return list(dict.fromkeys(n for value in map(str, values) for n in sets.get(value, [value])))

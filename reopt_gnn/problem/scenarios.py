@@ -1,6 +1,7 @@
 """How days are drawn: the paper's nine scenarios."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -9,6 +10,17 @@ from reopt_gnn.problem.instance import Instance, IntArray
 
 SIZES = ("S", "M", "L")
 SCENARIOS = tuple(f"{percent}{size}" for percent in (10, 20, 30) for size in SIZES)
+
+
+class Draws(Protocol):
+    """What any scenario offers."""
+
+    @property
+    def name(self) -> str: ...
+
+    def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
+        """One day's demands, from no other randomness than `rng`."""
+        ...
 
 
 @dataclass(frozen=True)

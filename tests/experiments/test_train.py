@@ -1,9 +1,6 @@
-import subprocess
-import sys
-from pathlib import Path
-
 import pandas as pd
 import pytest
+from pytorch_lightning import Trainer
 
 import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
@@ -12,16 +9,10 @@ from reopt_gnn.experiments.launch import CONFIGS, compose
 from reopt_gnn.experiments.results import read_results, write_results
 from reopt_gnn.experiments.train import train
 from reopt_gnn.models.checkpoint import load_model
-from reopt_gnn.models.fitting import Training
+from reopt_gnn.models.training import Training
+from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.solvers.base import Solver
-
-SCRIPT = Path(__file__).parents[2] / "train.py"
-QUICK = ["debug=smoke", "generator.num_clients=30", "evaluation.iterations=200"]
-
-
-def launch(folder, *arguments):
-    command = [sys.executable, SCRIPT, *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+from tests.experiments.running import QUICK, launch
 
 
 def test_the_main_job_fills_its_folder_and_ends_with_the_table(tmp_path):
@@ -56,7 +47,8 @@ def test_an_iteration_budget_repeats_the_whole_run_with_any_workers(tmp_path, ow
     def run(workers):
         for path in own_cache.glob("labels/*"):
             path.unlink()
-        rows = train(compose([*QUICK, f"parallel.workers={workers}"]), tmp_path / str(workers))
+        both = [f"parallel.workers={workers}", f"parallel.evaluation_workers={workers}"]
+        rows = train(compose([*QUICK, *both]), tmp_path / str(workers))
         return rows.drop(columns="seconds")
 
     pd.testing.assert_frame_equal(run(1), run(2))
@@ -68,7 +60,8 @@ def test_several_instances_share_a_gnn_and_get_an_mlp_each(tmp_path, cvrplib):
     rows = train(compose([*QUICK, instances, "solver=pyvrp", "fixing=paper"]), tmp_path)
     assert set(rows.instance) == {"X-n101-k25", "generated-n13-s5"}
     assert (set(rows.solver), set(rows.threshold.dropna())) == ({"pyvrp"}, {0.5})
-    assert sorted(p.stem for p in tmp_path.glob("*/*.safetensors")) == ["gnn", "mlp-0", "mlp-1"]
+    names = sorted(path.stem.split("-")[:2] for path in tmp_path.glob("*/*.safetensors"))
+    assert names == [["gnn"], ["mlp", "X"], ["mlp", "generated"]]
 
 
 @pytest.mark.parametrize(
@@ -84,6 +77,15 @@ def test_several_instances_share_a_gnn_and_get_an_mlp_each(tmp_path, cvrplib):
         ("model.network.width=0", "width"),
         ("model.training.class_weights=even", "Class weights"),
         ("fixing.release=2", "release"),
+        ("model.network.layer=gcn", "Unknown layer"),
+        ("model.network.without=[colour]", "geometry"),
+        ("+model.network.height=3", "height"),
+        ("model.per=day", "per all, instance or cell"),
+        ("evaluation.days=training", "test or validation"),
+        ("parallel.evaluation_workers=0", "Workers"),
+        ("train=false", "ckpt_path"),
+        ("ckpt_path=nowhere.ckpt", "no such model"),
+        ("colour=red", "colour"),
     ],
 )
 def test_bad_settings_are_named(tmp_path, override, message):
@@ -92,12 +94,26 @@ def test_bad_settings_are_named(tmp_path, override, message):
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*/*.yaml")), ids=lambda path: path.stem)
-def test_every_config_option_composes_and_builds(path):
-    config = compose([f"{path.parent.name}={path.stem}"])
+def test_every_config_option_composes_and_builds(path, tmp_path):
+    group = path.parent.name
+    config = compose([f"{'+' * (group == 'tuning')}{group}={path.stem}"])
+    assert config.get("ablation", path.stem) == path.stem
     assert all(isinstance(solver, Solver) for solver in settings.build(config.solver).values())
-    assert settings.build(config.model.network).settings
+    assert isinstance(settings.build(config.model.network), Scorer)
+    logger = settings.build(config.logger, save_dir=str(tmp_path))
+    on_cpu = settings.build(config.trainer) | {"accelerator": "cpu"}
+    assert Trainer(logger=logger, **on_cpu).logger is logger
     assert Training(**config.model.training).epochs and settings.label_plan(config).learning_days
     assert rg.Fixing(**config.fixing).release < 1
+
+
+@pytest.mark.parametrize("model", ["logistic", "knn", "forest", "svm"])
+def test_a_classifier_and_the_rules_are_methods(tmp_path, model):
+    methods = [model, "everything", "random", "unchanged"]
+    words = [f"model={model}", f"evaluation.methods=[{','.join(methods)}]", "fixing=paper"]
+    rows = train(compose([*QUICK, *words, "solver=sisr"]), tmp_path)
+    fixed = rows.groupby("method", sort=False).fixed_edges.mean()
+    assert list(fixed.index) == methods and fixed.idxmax() == "everything"
 
 
 def test_the_configs_defaults_are_the_codes():

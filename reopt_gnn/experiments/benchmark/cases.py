@@ -1,18 +1,18 @@
 """The benchmark's days and their references."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import Depot, open_depot
 from reopt_gnn.data.labeller import Labeller
-from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.data.labelling import Series
+from reopt_gnn.data.references import HGS_SECONDS, reference_days
 from reopt_gnn.data.store import LabelFile, digest
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES, checksums
 from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
 from reopt_gnn.problem.solution import Day, Routes, routes_cost
-from reopt_gnn.solvers.hgs import HGS
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,8 @@ def small_set(workers: int = -1) -> list[Case]:
     """A test day of each of the paper's 72 cells. The history is always the 20M learning days."""
     depots = [open_depot(name) for name in PAPER_INSTANCES]
     cells = [(depot, scenario) for depot in depots for scenario in SCENARIOS]
-    return _cases(cells, 1, LabelPlan().reference, 8, _histories(depots, workers), workers)
+    histories = _histories(depots, workers)
+    return _cases(cells, 1, LabelPlan().reference, HGS_SECONDS, histories, workers)
 
 
 def large_set(workers: int = -1) -> list[Case]:
@@ -94,11 +95,9 @@ def _cases(
         Series(depot.instance, depot.old.routes, Scenario.named(name), "test", count, reference)
         for depot, name in cells
     ]
-    hgs = Labeller(runs=1, seconds=hgs_seconds, solver=HGS())
-    days = label([*ours, *(replace(series, labeller=hgs) for series in ours)], workers)
-    cases = []
-    for index, (depot, scenario) in enumerate(cells):
-        for number, day in enumerate(days[index]):
-            cases.append(Case(depot, scenario, number, day, histories.get(depot, [])))
-            cases[-1].offer(days[len(cells) + index][number].routes)
-    return cases
+    references = reference_days(ours, hgs_seconds, workers)
+    return [
+        Case(depot, scenario, number, day, histories.get(depot, []))
+        for (depot, scenario), days in zip(cells, references, strict=True)
+        for number, day in enumerate(days)
+    ]

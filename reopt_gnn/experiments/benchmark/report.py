@@ -1,15 +1,12 @@
-"""The benchmark's tables and plots. Intervals are 95% over days, after averaging the seeds."""
-
-import math
+"""The benchmark's tables and plots."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
-from scipy.stats import t as student
 
 from reopt_gnn.experiments.benchmark.contenders import LONG
-from reopt_gnn.experiments.benchmark.race import DAY
+from reopt_gnn.experiments.intervals import DAY, half_interval
 
 RUN = ["method", "history_days", "limit"]
 OURS = {
@@ -19,12 +16,6 @@ OURS = {
     "SISR + history": "#1f66b0",
     "SISR": "#3aa6b9",
 }
-
-
-def half_interval(values: pd.Series) -> float:
-    if len(values) < 2:
-        return math.nan
-    return float(student.ppf(0.975, len(values) - 1) * values.sem())
 
 
 def summary(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: balanced
+model:
+  training: {class_weights: balanced}

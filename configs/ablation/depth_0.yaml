@@ -1,0 +1,4 @@
+# @package _global_
+ablation: depth_0
+model:
+  network: {depth: 0}

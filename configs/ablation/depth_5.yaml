@@ -1,0 +1,4 @@
+# @package _global_
+ablation: depth_5
+model:
+  network: {depth: 5}

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: gatv2
+model:
+  network: {layer: gatv2}

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: gine
+model:
+  network: {layer: gine}

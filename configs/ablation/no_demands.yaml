@@ -1,0 +1,4 @@
+# @package _global_
+ablation: no_demands
+model:
+  network: {without: [demands]}

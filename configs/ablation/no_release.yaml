@@ -1,0 +1,3 @@
+# @package _global_
+ablation: no_release
+fixing: {release: 0.0}

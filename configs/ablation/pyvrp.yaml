@@ -1,0 +1,5 @@
+# @package _global_
+defaults:
+  - override /solver: pyvrp
+
+ablation: pyvrp

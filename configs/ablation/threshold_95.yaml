@@ -1,0 +1,3 @@
+# @package _global_
+ablation: threshold_95
+fixing: {threshold: 0.95}

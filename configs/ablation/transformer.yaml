@@ -1,0 +1,4 @@
+# @package _global_
+ablation: transformer
+model:
+  network: {layer: transformer}

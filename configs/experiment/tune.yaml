@@ -1,0 +1,17 @@
+# @package _global_
+# A trial of scripts/tune.py. A set share of edges stays fixed to the end, so that the gap depends
+# on how well they are ranked, and a model cannot win by fixing none.
+defaults:
+  - override /solver: sisr
+  - override /fixing: paper
+
+instance: paper
+scenario: 20M
+labels:
+  test_days: 0
+fixing:
+  share: 0.6
+evaluation:
+  methods: ["${model.name}"]
+  days: validation
+  iterations: 30000

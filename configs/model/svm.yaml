@@ -1,0 +1,11 @@
+# A support vector machine on the MLP's features.
+name: svm
+per: cell
+network:
+  _target_: reopt_gnn.models.classifiers.Classifier
+  estimator:
+    _target_: sklearn.svm.SVC
+    kernel: rbf
+    C: 1.0
+training:
+  class_weights: balanced

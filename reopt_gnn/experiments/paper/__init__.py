@@ -1,0 +1,1 @@
+"""The paper's experiment, and its tables beside ours. See docs/paper.md."""
