@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import reopt_gnn as rg
+from reopt_gnn import workbench
 from reopt_gnn.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -39,9 +40,25 @@ def test_commands_succeed(checkout, own_cache, page):
     assert {main(line[1:]) for line in lines if line[:1] == ["reopt-gnn"]} == {0}
 
 
-def test_the_api_page_names_all_that_is_public():
-    text = (ROOT / "docs/api.md").read_text()
-    assert [name for name in rg.__all__ if f"`{name}" not in text] == []
+def test_the_workbench_example_compares_the_methods(checkout):
+    exec(blocks("docs/research.md", "python"), scope := {})
+    assert scope["table"].days.tolist() == [2] * 6
+    assert scope["rows"]["config.seed"].unique().tolist() == [0, 1]
+
+
+def test_a_scorer_a_solver_and_a_scenario_of_ones_own_run(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text(blocks("docs/extending.md", "python"))
+    monkeypatch.syspath_prepend(tmp_path)
+    words = shlex.split(blocks("docs/extending.md", "sh").replace("\\\n", ""))
+    rows = workbench.run(workbench.compose(words[words.index("train.py") + 1 :]), tmp_path)
+    own = rows[(rows.method == "roomy") & (rows.solver == "nearest")]
+    assert own.scenario.tolist() == ["rush", "rush"] and own.fixed_edges.all()
+
+
+@pytest.mark.parametrize(("page", "module"), [("api", rg), ("research", workbench)])
+def test_the_docs_name_all_that_is_public(page, module):
+    text = (ROOT / f"docs/{page}.md").read_text()
+    assert [name for name in module.__all__ if f"`{name}" not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,11 +1,14 @@
 """Files that a release wrote open, whole, in every later one. Add samples; never edit one."""
 
+import pandas as pd
 import pytest
 
 import reopt_gnn as rg
 from reopt_gnn.data.records import read_history
 from reopt_gnn.data.store import read_labels
 from reopt_gnn.experiments.results import read_results
+from reopt_gnn.models.checkpoint import load_lightning_model
+from reopt_gnn.workbench import compose, load_runs, run
 
 COORDS = [[0, 0], [10, 2], [12, 9], [3, 14], [-8, 6], [-5, -9]]
 INSTANCE = rg.Instance([0, 4, 3, 5, 2, 6], 12, COORDS, rounding="nearest")
@@ -40,3 +43,17 @@ def test_results_1(samples):
     rows = read_results(samples / "results-1.csv")
     assert rows.shape == (2, 21)
     assert rows[["method", "cost"]].to_numpy().tolist() == [["gnn", 28309], ["cold", 28775]]
+
+
+def test_run_1(samples):
+    rows = load_runs(samples / "run-1")
+    assert len(rows) == 2 and len(rows.commit[0]) == 40
+    assert rows[["config.model.network.width", "config.scenario"]].iloc[0].tolist() == [2, "20M"]
+
+
+def test_lightning_checkpoint_1_opens_and_resumes(samples, tmp_path):
+    path = samples / "run-1/last.ckpt"
+    assert load_lightning_model(path).settings["width"] == 2
+    words = ["debug=smoke", "generator.num_clients=12", "evaluation.methods=[]"]
+    run(compose([*words, "model.training.epochs=3", f"ckpt_path='{path}'"]), tmp_path)
+    assert set(pd.read_csv(tmp_path / "logs/gnn/metrics.csv").epoch) == {2}
