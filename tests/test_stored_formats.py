@@ -55,5 +55,7 @@ def test_lightning_checkpoint_1_opens_and_resumes(samples, tmp_path):
     path = samples / "run-1/last.ckpt"
     assert load_lightning_model(path).settings["width"] == 2
     words = ["debug=smoke", "generator.num_clients=12", "evaluation.methods=[]"]
-    run(compose([*words, "model.training.epochs=3", f"ckpt_path='{path}'"]), tmp_path)
-    assert set(pd.read_csv(tmp_path / "logs/gnn/metrics.csv").epoch) == {2}
+    for epochs in ("2", "3"):
+        more = [f"model.training.epochs={epochs}", f"ckpt_path='{path}'"]
+        run(compose([*words, *more]), tmp_path / epochs)
+    assert set(pd.read_csv(tmp_path / "3/logs/gnn/metrics.csv").epoch) == {2}

@@ -94,6 +94,6 @@ def fit(
             warnings.filterwarnings("ignore", f".*{advice}")
         trainer = Trainer(callbacks=callbacks, **options | trainer_options)
         trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
-    if best.best_model_path:
+    if Path(best.best_model_path).is_file():  # A resumed run may name one that has moved.
         module.load_state_dict(torch.load(best.best_model_path, weights_only=True)["state_dict"])
     return network.eval().cpu()
