@@ -85,11 +85,17 @@ def _open(folder: Path, config: DictConfig, space: dict[str, BaseDistribution]) 
     study.set_user_attr("config", settings.plain(config))
     if not study.trials:  # The present settings go first, as the ones to beat.
         now = flattened(settings.plain(config))
-        study.enqueue_trial({key: now[key] for key in space if key in now})
+        study.enqueue_trial({key: now[key] for key in space if _allows(space[key], now.get(key))})
     for trial in study.get_trials(states=[TrialState.RUNNING]):  # The lock shows it was killed.
         study.tell(trial.number, state=TrialState.FAIL)
         study.enqueue_trial(trial.params)
     return study
+
+
+def _allows(values: Any, value: Any) -> bool:
+    if isinstance(values, CategoricalDistribution):
+        return value is not None and value in values.choices
+    return isinstance(value, int | float) and values.low <= value <= values.high
 
 
 def _sampler(seed: int) -> optuna.samplers.BaseSampler:

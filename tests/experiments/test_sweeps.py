@@ -78,7 +78,7 @@ def test_a_bad_scheduler_address_is_named():
 
 
 def test_a_killed_study_repeats_its_trial_and_goes_on(tmp_path):
-    words = [*SMALL, "labels.test_days=0"]
+    words = [*SMALL, "labels.test_days=0", "model.network.neighbours=5"]  # Not among the choices.
     started = (tmp_path / "trial-1/config.yaml").exists
     kill_when(started, tmp_path, *words, "--out", tmp_path, script="scripts/tune.py")
     trials = tune(words, "gnn", 3, tmp_path).trials
