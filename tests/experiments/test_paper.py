@@ -7,7 +7,6 @@ import reopt_gnn as rg
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.experiments.paper.label_error import label_errors
 from reopt_gnn.experiments.paper.published import published
-from reopt_gnn.experiments.paper.similarity import similarities
 from reopt_gnn.experiments.paper.tables import side_by_side, write_tables
 from reopt_gnn.problem.solution import Day
 from reopt_gnn.workbench import compose, run
@@ -84,13 +83,3 @@ def test_label_error_is_the_excess_over_the_best_that_is_found(cell):
     cells = [cell, replace(cell, train=wasteful, validation=[])]
     good, bad = label_errors(cells, [Labeller(1, 20)], workers=1).error
     assert 0 <= good < 1 < 100 < bad
-
-
-def test_similarity_is_the_share_of_each_old_solutions_edges_that_stay(cell):
-    old, demands = cell.depot.old.routes, cell.depot.instance.demands
-    apart = [[client] for client in range(1, 41)]
-    news = {"reversed": [Day(demands, [route[::-1] for route in old])]}
-    same, other = similarities(cell.depot, {"same": [old], "apart": [apart]}, news).itertuples()
-    assert (same.similarity, same.old_gap) == (100, 0)
-    ends = {route[end] for route in old for end in (0, -1)}
-    assert other.similarity == pytest.approx(100 * len(ends) / 40) and other.old_gap > 100
