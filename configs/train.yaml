@@ -38,6 +38,7 @@ labels:
   seed: 0
   # Each run has `effort` iterations a client, or `seconds` if that is given.
   learning: {runs: 2, effort: 1500, seconds: null}
+  polish: 1.6 # Learning days get a second pass, with runs this many times as long. 0: none.
   reference: {runs: 4, effort: 8000, seconds: null} # Also for an instance with no .sol.
   hgs_seconds: null # HGS also solves each test day, and the better plan counts. Shipped: 8.
 

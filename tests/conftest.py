@@ -37,7 +37,7 @@ def depot():
 
 @pytest.fixture(scope="session")
 def cell(depot):
-    plan = LabelPlan(30, 6, 3, labeller=Labeller(2, 150), reference=Labeller(2, 400))
+    plan = LabelPlan(30, 6, 3, labeller=Labeller(2, 150), reference=Labeller(2, 400), polish=0)
     return plan.cells([depot], [rg.Scenario.named("20M")], workers=1)[0]
 
 

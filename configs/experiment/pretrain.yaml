@@ -8,6 +8,7 @@ instance: paper
 scenario: 20M
 labels:
   test_days: 0
+  polish: 0
 extra:
   other_scenario_days: 16
   corpus:

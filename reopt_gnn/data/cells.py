@@ -1,7 +1,8 @@
 """Cells: the labelled days of one instance under one scenario, split by day."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.labeller import Labeller
@@ -36,10 +37,13 @@ class LabelPlan:
     labeller: Labeller = field(default_factory=Labeller)
     reference: Labeller = field(default_factory=lambda: Labeller(runs=4, effort=8000))
     hgs_seconds: float | None = None  # HGS also solves each test day, and the better plan counts.
+    polish: float = 1.6  # Learning days get a second pass, with runs this many times as long.
 
     def __post_init__(self) -> None:
         for name in ("learning_days", "validation_days", "test_days", "seed"):
             check_count(getattr(self, name), name)
+        if not isinstance(self.polish, int | float) or not 0 <= self.polish < math.inf:
+            raise InputError(f"The labels' polish must be a number from 0, not {self.polish!r}.")
         if self.validation_days >= max(self.learning_days, 1):
             raise InputError(
                 f"{self.validation_days} validation days leave none of the {self.learning_days} "
@@ -49,10 +53,11 @@ class LabelPlan:
     def series(self, depot: Depot, scenario: Draws) -> tuple[Series, Series]:
         """The learning days and the test days."""
         common = depot.instance, depot.old.routes, scenario
-        return (
-            Series(*common, "learn", self.learning_days, self.labeller, self.seed),
-            Series(*common, "test", self.test_days, self.reference, self.seed),
-        )
+        learning = Series(*common, "learn", self.learning_days, self.labeller, self.seed)
+        if self.polish:
+            polisher = self.labeller.polisher(self.polish)
+            learning = replace(learning, labeller=polisher, draft=learning)
+        return learning, Series(*common, "test", self.test_days, self.reference, self.seed)
 
     def cells(
         self, depots: Sequence[Depot], scenarios: Sequence[Draws], workers: int = -1

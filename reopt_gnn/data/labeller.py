@@ -1,7 +1,7 @@
 """How one day gets its label."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,8 @@ class Labeller:
     """The best of several seeded runs, each of `effort` iterations a client, or of `seconds`.
 
     The runs start from the old solution and from scratch in turn. The last one starts from the
-    others' results and from any other days that it is given.
+    others' results, from any other days that it is given, and from a `draft` of this day, which
+    the result is never dearer than.
     """
 
     runs: int = 2
@@ -43,11 +44,12 @@ class Labeller:
         old: Routes | None,
         seed: Sequence[int],
         others: Sequence[Routes] = (),
+        draft: Routes | None = None,
     ) -> Solution:
         problem = ContractedProblem.whole(instance, demands)
         iterations = None if self.seconds else max(1, round(self.effort * instance.num_clients))
         budget = Budget(self.seconds, iterations)
-        found: list[Solution] = []
+        found = [check_solution(instance, draft, demands)] if draft else []
         for run, run_seed in enumerate(np.random.default_rng(seed).integers(2**31, size=self.runs)):
             starts = [old] if old and run % 2 == 0 else []
             if run and run == self.runs - 1:
@@ -56,6 +58,11 @@ class Labeller:
             found.append(check_solution(instance, problem.expand(result.visits), demands))
             found.sort(key=lambda solution: solution.cost)
         return found[0]
+
+    def polisher(self, factor: float) -> "Labeller":
+        """Two runs, each `factor` times as long."""
+        seconds = self.seconds and self.seconds * factor
+        return replace(self, runs=2, effort=self.effort * factor, seconds=seconds)
 
     @property
     def recipe(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal
 
@@ -32,6 +32,9 @@ class Series:
     Each purpose has a stream of its own; "base" has the unchanged demands. Learning days are
     labelled in waves that double in size, and each may start from the days of earlier waves, so a
     label depends neither on `count` nor on the number of workers. Other days are solved alone.
+
+    A series with a `draft` labels those days again. It starts from scratch and from their labels,
+    and not from the old solution, to which those labels stay too close.
     """
 
     instance: Instance
@@ -41,6 +44,7 @@ class Series:
     count: int
     labeller: Labeller
     seed: int = 0
+    draft: "Series | None" = None
 
     def __post_init__(self) -> None:
         check_count(self.count, "The number of days")
@@ -52,6 +56,8 @@ class Series:
         recipe = {"seed": self.seed, "old": digest(self.old), "labeller": self.labeller.recipe}
         if self.scenario and type(self.scenario) is not Scenario:  # Its code may change.
             recipe["draws"] = digest([self.demands(index).tolist() for index in range(16)])
+        if self.draft:
+            recipe["draft"] = self.draft.labeller.recipe
         return LabelFile(self.instance, title, recipe)
 
     def entropy(self, index: int) -> list[int]:
@@ -82,7 +88,11 @@ def label(series: Sequence[Series], workers: int = -1) -> list[list[Day]]:
     longest = {one.file.name: one for one in sorted(series, key=lambda one: one.count)}
     unfinished = [one for name, one in longest.items() if _missing(one, stored[name])]
     total = sum(len(_missing(one, stored[one.file.name])) for one in unfinished)
-    with tqdm(total=total, desc="Labelling", unit="day", disable=not total) as bar:
+    if drafts := [replace(one.draft, count=one.count) for one in unfinished if one.draft]:
+        for draft, days in zip(drafts, label(drafts, workers), strict=True):
+            stored[draft.file.name] = stored.get(draft.file.name, {}) | dict(enumerate(days))
+    title = "Polishing" if drafts else "Labelling"
+    with tqdm(total=total, desc=title, unit="day", disable=not total) as bar:
         for first in range(0, len(unfinished), SERIES_AT_ONCE):
             _complete(unfinished[first : first + SERIES_AT_ONCE], stored, workers, bar.update)
     return [[stored[one.file.name][index] for index in range(one.count)] for one in series]
@@ -106,7 +116,8 @@ def _complete(
             earlier = History(one.instance, [days[index] for index in range(wave)])
             for index in due:
                 others = earlier.best_fits(one.demands(index))[:MAX_OTHERS]
-                yield partial(_label_day, number, one, index, others)
+                draft = stored[one.draft.file.name][index].routes if one.draft else None
+                yield partial(_label_day, number, one, index, others, draft)
 
     with ExitStack() as locks:
         # Taken in one order by everyone, so that two runs never wait for each other.
@@ -124,9 +135,9 @@ def _complete(
 
 
 def _label_day(
-    number: int, series: Series, index: int, others: list[Routes]
+    number: int, series: Series, index: int, others: list[Routes], draft: Routes | None
 ) -> tuple[int, int, Day]:
     demands = series.demands(index)
-    seed = [*series.entropy(index), 1]
-    solution = series.labeller.solve(series.instance, demands, series.old, seed, others)
+    seed, old = [*series.entropy(index), 2 if draft else 1], None if draft else series.old
+    solution = series.labeller.solve(series.instance, demands, old, seed, others, draft)
     return number, index, Day(demands, solution.routes)

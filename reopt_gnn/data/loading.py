@@ -5,19 +5,23 @@ from reopt_gnn.io.storage import cache_dir
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.scenarios import Scenario
-from reopt_gnn.problem.solution import Day
+from reopt_gnn.problem.solution import Day, routes_cost
 
 
 def load_days(instance: Instance, scenario: str) -> list[Day]:
     """The solver-labelled learning days of an instance, as `(demands, routes)`; never test days.
 
-    They are the package's if it has any, else the largest set that a training run has cached. The
-    instance is recognised by its demands, capacity and distances.
+    They are the package's if it has any, else the largest set that a training run has cached, and
+    of those the cheapest. The instance is recognised by its demands, capacity and distances.
     """
+
+    def merit(days: dict[int, Day]) -> tuple[int, float]:
+        return len(days), -sum(routes_cost(instance, day.routes) for day in days.values())
+
     pattern = f"{instance.fingerprint}-{Scenario.named(scenario).name}-learn-*.json.gz"
     for folder in (SHIPPED, cache_dir() / "labels"):
         if found := [read_labels(path, instance) for path in sorted(folder.glob(pattern))]:
-            return [day for _, day in sorted(max(found, key=len).items())]
+            return [day for _, day in sorted(max(found, key=merit).items())]
     raise InputError(
         f"No {scenario} days are stored for {instance.name}. Label some with: "
         f"reopt-gnn train instance=FILE.vrp scenario={scenario}"

@@ -5,6 +5,7 @@ import sys
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pytest
 
 import reopt_gnn as rg
@@ -13,6 +14,7 @@ from reopt_gnn.data.corpus import Corpus
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.problem.solution import routes_cost
 from reopt_gnn.solvers.sisr import SISR
 from reopt_gnn.solvers.sisr.annealer import Tuning
 
@@ -27,9 +29,12 @@ def series(depot, own_cache):
     return Series(depot.instance, depot.old.routes, scenario, "learn", 10, Labeller(2, 20))
 
 
-def test_labels_depend_neither_on_the_workers_nor_on_how_many_days_were_asked_for(series):
+@pytest.mark.parametrize("polished", [False, True])
+def test_labels_depend_neither_on_the_workers_nor_on_how_many_days_were_asked_for(series, polished):
+    series = replace(series, draft=series if polished else None)
     (alone,) = label([series], workers=1)
-    series.file.path.unlink()
+    for path in series.file.path.parent.glob("*.gz"):
+        path.unlink()
     label([replace(series, count=6)], workers=2)
     assert plain(label([series], workers=2)[0]) == plain(alone)
 
@@ -51,6 +56,35 @@ def test_stored_days_are_not_solved_again(series):
     assert len(Counting.calls) == 12
 
 
+def costs(instance, days):
+    return np.array([routes_cost(instance, day.routes) for day in days])
+
+
+def test_polishing_improves_poor_labels_and_never_worsens_good_ones(series):
+    poor, good = (replace(series, labeller=Labeller(1, effort)) for effort in (0.1, 300))
+    chosen = [poor, replace(good, draft=poor), good, replace(poor, draft=good)]
+    poor, improved, good, kept = (costs(series.instance, days) for days in label(chosen, 1))
+    assert (improved <= poor).all() and improved.sum() < poor.sum()
+    assert (kept <= good).all()
+
+
+def test_polishing_starts_from_scratch_and_stored_days_need_no_draft(series):
+    polished = replace(series, count=1, labeller=Labeller(2, 5, solver=Counting()), draft=series)
+    Counting.calls.clear()
+    label([polished], workers=1)
+    first, second = Counting.calls
+    assert first == [] and series.file.read()[0].routes in second
+    series.file.path.unlink()
+    label([polished], workers=1)
+    assert not series.file.path.exists()
+
+
+@pytest.mark.parametrize("polish", [-1, float("nan"), float("inf"), "much", None])
+def test_a_polish_that_is_no_amount_is_refused(polish):
+    with pytest.raises(rg.InputError, match="polish"):
+        LabelPlan(polish=polish)
+
+
 def test_test_days_are_other_days_and_start_from_no_other_day(depot, own_cache):
     plan = LabelPlan(8, 2, 6, labeller=Labeller(1, 5), reference=Labeller(2, 5, solver=Counting()))
     Counting.calls.clear()
@@ -69,6 +103,8 @@ def test_everything_that_determines_labels_changes_their_file(series):
         {"old": series.old[::-1]},
         {"scenario": rg.Scenario.named("10S")},
         {"instance": rg.generate_instance(40)},
+        {"draft": series},
+        {"draft": replace(series, labeller=Labeller(3, 20))},
         {"labeller": Labeller(3, 20)},
         {"labeller": Labeller(2, 21)},
         {"labeller": Labeller(2, 20, seconds=1)},

@@ -79,7 +79,7 @@ def history_set(workers: int = -1) -> list[Case]:
 
 
 def _histories(depots: list[Depot], workers: int) -> dict[Depot, list[Day]]:
-    cells = LabelPlan(test_days=0).cells(depots, [Scenario.named("20M")], workers)
+    cells = LabelPlan(test_days=0, polish=0).cells(depots, [Scenario.named("20M")], workers)
     return {cell.depot: cell.learning for cell in cells}
 
 
