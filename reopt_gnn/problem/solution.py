@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,12 +34,6 @@ def giant_tour(routes: Sequence[Sequence[int]]) -> IntArray:
         tour.extend(route)
         tour.append(0)
     return np.array(tour, dtype=np.int64)
-
-
-def split_tour(tour: IntArray) -> Routes:
-    """The non-empty routes of a giant tour."""
-    nodes, depots = tour.tolist(), np.flatnonzero(tour == 0).tolist()
-    return [nodes[a + 1 : b] for a, b in pairwise(depots) if b > a + 1]
 
 
 def route_edges(routes: Sequence[Sequence[int]]) -> IntArray:

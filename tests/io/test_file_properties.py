@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from reopt_gnn.io.demands import read_demands, write_demands
+from reopt_gnn.io.demands import read_demands
 from reopt_gnn.io.instances import read_instance, write_instance
 from reopt_gnn.io.solutions import read_solution, write_solution
 from reopt_gnn.problem.checker import check_solution
@@ -54,7 +54,8 @@ def write_all(folder, rng):
     demands = [0, *rng.integers(0, 5000, instance.num_clients).tolist()]
     write_instance(folder / "a.vrp", instance)
     write_solution(folder / "a.sol", solution)
-    write_demands(folder / "a.csv", instance, demands)
+    rows = [f"{client},{demand}\n" for client, demand in enumerate(demands) if client]
+    (folder / "a.csv").write_text("client,demand\n" + "".join(rows))
     return instance, solution, demands
 
 
