@@ -1,5 +1,5 @@
 # @package _global_
-# Only PyVRP can hold edges without contracting them. Compare it with ablation=pyvrp.
+# Only PyVRP can hold edges without contracting them. Its baseline is ablation=pyvrp.
 defaults:
   - override /solver: pyvrp
 

@@ -1,4 +1,4 @@
-"""The variants in configs/ablation, over several seeds, each against the full model."""
+"""The variants in configs/ablation, over several seeds, each against its baseline."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -19,6 +19,7 @@ from reopt_gnn.io.storage import write_atomically
 
 VARIANTS = tuple(sorted(path.stem for path in CONFIGS.glob("ablation/*.yaml")))
 BASELINE = "full"
+OWN_BASELINES = {"pyvrp_no_contraction": "pyvrp"}
 TRAINED_BY = ("model", "seed", "instance", "scenario", "generator", "labels", "extra", "ckpt_path")
 
 
@@ -34,8 +35,9 @@ def ablate(
     What is finished in `folder` is not done again.
     """
     runs, models = {}, {}
+    baselines = [OWN_BASELINES[name] for name in variants if name in OWN_BASELINES]
     for seed in seeds:
-        for name in dict.fromkeys([BASELINE, *variants]):
+        for name in dict.fromkeys([BASELINE, *variants, *baselines]):
             words = ["experiment=ablation", f"ablation={name}", *overrides, f"seed={seed}"]
             config, learning = compose(words), compose([*words, "evaluation.methods=[]"])
             key = digest([settings.plain(config)[part] for part in TRAINED_BY])
@@ -64,19 +66,24 @@ def _train(config: DictConfig, folder: Path) -> None:
 
 
 def ablation_table(rows: pd.DataFrame) -> str:
-    """Means, their paired changes from the full model, and the range of the seeds' means."""
+    """Means, their paired changes from a baseline, and the range of the seeds' means."""
     rows = rows.rename(columns={"config.ablation": "variant"})
-    table = {}
+    names = rows.variant.unique()
+    against = {name: OWN_BASELINES.get(name, BASELINE) for name in names if name != BASELINE}
+    table = {"against": pd.Series(against, dtype=object)}
     for measure, title, spec in (("auc", "AUC", ".4f"), ("gap_percent", "gap %", ".3f")):
-        means = compare(rows, "variant", measure, BASELINE)
+        means = {
+            one: compare(rows, "variant", measure, one) for one in {BASELINE, *against.values()}
+        }
         seeds = rows.groupby(["variant", "config.seed"])[measure].mean().groupby("variant")
-        table[title] = means["mean"].map(f"{{:{spec}}}".format)
+        table[title] = means[BASELINE]["mean"].map(f"{{:{spec}}}".format)
         table[f"{title}, range of seeds"] = (seeds.max() - seeds.min()).map(f"{{:{spec}}}".format)
+        paired = {name: means[baseline].loc[name] for name, baseline in against.items()}
         table[f"{title}, change"] = pd.Series(
             {
-                row.Index: with_interval(row.difference, row.difference_interval, f"+{spec}")
-                for row in means.drop(BASELINE).itertuples()
+                name: with_interval(row.difference, row.difference_interval, f"+{spec}")
+                for name, row in paired.items()
             }
         )
-    found = pd.DataFrame(table).loc[rows.variant.unique()].fillna("").rename_axis("variant")
+    found = pd.DataFrame(table).loc[names].fillna("").rename_axis("variant")
     return found.to_markdown(disable_numparse=True)

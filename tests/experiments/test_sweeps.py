@@ -12,7 +12,7 @@ from distributed import LocalCluster
 
 import reopt_gnn as rg
 from reopt_gnn.data import jobs
-from reopt_gnn.experiments.ablation import ablate
+from reopt_gnn.experiments.ablation import ablate, ablation_table
 from reopt_gnn.experiments.launch import CONFIGS
 from reopt_gnn.experiments.train import train
 from reopt_gnn.experiments.tuning import Pruning, tune
@@ -32,7 +32,7 @@ def test_a_sweep_gives_the_same_rows_in_sequence_and_in_parallel(tmp_path, own_c
         assert done.returncode == 0, done.stderr
         tables.append(load_runs(folder).drop(columns=["run", "seconds"]))
     pd.testing.assert_frame_equal(*tables)
-    assert len(list(own_cache.glob("labels/*.json.gz"))) == 1 + 2 * 2
+    assert len(list(own_cache.glob("labels/*.json.gz"))) == 1 + 2 * 3
     assert tables[0].groupby(["config.scenario", "config.model.name"]).size().tolist() == [2] * 4
 
 
@@ -112,6 +112,18 @@ def test_an_ablation_trains_each_model_once_resumes_and_sees_no_test_day(tmp_pat
     again = ablate(SMALL, ["no_release", "no_history"], [0, 1], tmp_path, workers=1)
     assert again.seconds.tolist() == rows.seconds.tolist()
     assert "no_history" in (tmp_path / "table.md").read_text()
+
+
+def test_contraction_is_compared_under_its_own_solver():
+    gaps = {"full": 1, "pyvrp": 3, "pyvrp_no_contraction": 7}
+    rows = pd.DataFrame(
+        {"config.ablation": name, "config.seed": 0, "day": day, "gap_percent": gap, "auc": 0.5}
+        for name, gap in gaps.items()
+        for day in (0, 1)
+    ).assign(instance="i", scenario="20M")
+    *_, plain, uncontracted = ablation_table(rows).splitlines()
+    assert "| full" in plain and "+2.000 ± 0.000" in plain
+    assert "| pyvrp " in uncontracted and "+4.000 ± 0.000" in uncontracted
 
 
 def test_a_comparison_pairs_days_after_averaging_seeds():
