@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 
+from reopt_gnn.cli.output import show
 from reopt_gnn.io.demands import read_demands
 from reopt_gnn.io.instances import read_instance
 from reopt_gnn.io.solutions import read_solution
@@ -23,7 +24,7 @@ def run(options: Namespace) -> None:
     skipped = sorted(set(range(1, instance.num_nodes)).difference(*routes))
     if options.json:
         report = {"cost": solution.cost, "vehicles": len(routes), "skipped": skipped}
-        print(json.dumps({"version": 1, **report}))
+        show(json.dumps({"version": 1, **report}))
     else:
         note = f", without clients {' '.join(map(str, skipped))}" if skipped else ""
-        print(f"{options.solution}: valid, cost {solution.cost:.10g}, {len(routes)} vehicles{note}")
+        show(f"{options.solution}: valid, cost {solution.cost:.10g}, {len(routes)} vehicles{note}")

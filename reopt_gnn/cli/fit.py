@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from reopt_gnn.cli.output import show
 from reopt_gnn.data.cells import Cell, LabelPlan
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.records import read_history
@@ -43,7 +44,7 @@ def run(options: Namespace) -> None:
     network, before, after = fine_tune(network, cell, options.epochs, options.seed)
     save_model(options.out, network)
     outcome = "" if after < before else " That is no better, so it holds the model as it was."
-    print(
+    show(
         f"{options.out}: learnt from {len(cell.train)} days. The loss on the last {held} "
         f"went from {before:.4f} to {after:.4f}.{outcome}"
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reopt_gnn.api import Reoptimizer
+from reopt_gnn.cli.output import show
 from reopt_gnn.data.records import read_history, record_day
 from reopt_gnn.io.demands import read_demands
 from reopt_gnn.io.instances import read_instance
@@ -52,9 +53,9 @@ def run(options: Namespace) -> None:
             save_figure(pictures[index], day_figure(old, plan))
         reports.append({"day": str(source), "out": str(output)} | _report(old, plan))
         if not options.json:
-            print(_sentences(reports[-1]), flush=True)
+            show(_sentences(reports[-1]))
     if options.json:
-        print(json.dumps({"version": 1, "days": reports}, indent=2))
+        show(json.dumps({"version": 1, "days": reports}, indent=2))
 
 
 def _outputs(options: Namespace, sources: list[Path]) -> list[Path]:

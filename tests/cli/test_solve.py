@@ -136,6 +136,16 @@ def test_two_commands_recording_at_once_lose_no_day():
     assert len(read_history("past", rg.read_instance("depot.vrp"))) == 30
 
 
+def test_a_closed_pipe_loses_no_day():
+    days = [shutil.copy("today.csv", f"{number}.csv") for number in range(3)]
+    line = [sys.executable, "-m", "reopt_gnn.cli", *SOLVE.split(), "--demands", *days]
+    line += ["--model", "none", "--out", "plans"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 0)
+    assert len(list(Path("plans").glob("*.sol"))) == 3
+
+
 # Dies without any clean-up, halfway through writing its first or its second file.
 KILLED = """
 import os, pathlib, signal, sys
