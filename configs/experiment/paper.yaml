@@ -18,8 +18,8 @@ paper:
   gnn_scenarios: all # An instance's GNN learns from these, whichever are evaluated.
   default_time_limit: 1.0 # For Reoptimizer's defaults, with the pretrained model and with none.
   exact:
-    scenarios: [10S, 20M, 30L]
-    days: 1 # Of each cell; 0 leaves the exact solver out.
+    scenarios: [10S, 20M, 30L] # [] leaves the exact solver out.
+    days: 1 # Of each cell.
     time_limit: 120
 
 hydra:
