@@ -1,0 +1,145 @@
+scenario: all
+instance: paper
+rounding: null
+seed: 0
+ckpt_path: pretrained
+train: true
+generator:
+  num_clients: 100
+  depot: random
+  positions: random-clustered
+  demands: 1-100
+  route_size: 8
+  seed: 0
+labels:
+  learning_days: 95
+  validation_days: 10
+  test_days: 5
+  seed: 0
+  learning:
+    runs: 2
+    effort: 1500
+    seconds: null
+  polish: 1.6
+  reference:
+    runs: 4
+    effort: 8000
+    seconds: null
+  hgs_seconds: 8
+  solver:
+    sisr:
+      _target_: reopt_gnn.solvers.sisr.SISR
+extra:
+  other_scenario_days: 0
+  corpus: null
+scenarios: {}
+scorers:
+  frequency:
+    _target_: reopt_gnn.models.baselines.Frequency
+  everything:
+    _target_: reopt_gnn.models.baselines.Everything
+  random:
+    _target_: reopt_gnn.models.baselines.AtRandom
+    seed: 0
+  unchanged:
+    _target_: reopt_gnn.models.baselines.UnchangedRoutes
+evaluation:
+  methods:
+  - gnn
+  - mlp
+  - frequency
+  - oracle
+  - warm
+  - cold
+  days: test
+  time_limit: 0.25
+  iterations: null
+  thresholds:
+  - 0.5
+  - 0.7
+  - 0.8
+  - 0.9
+  - 0.95
+  - 0.98
+  threshold_days: 16
+model:
+  name: gnn
+  per: instance
+  network:
+    _target_: reopt_gnn.models.gnn.GNN
+    width: 32
+    depth: 3
+    neighbours: 6
+    layer: gated
+    without: []
+    history_prior: true
+    route_pooling: true
+  training:
+    epochs: 8
+    batch_size: 8
+    epoch_size: null
+    learning_rate: 0.002
+    weight_decay: 0.05
+    one_cycle: true
+    class_weights:
+    - 1
+    - 1
+    no_history: 0.0
+    partial_history: 0.0
+    validate_every: 1
+    patience: null
+baseline:
+  name: mlp
+  per: cell
+  network:
+    _target_: reopt_gnn.models.mlp.MLP
+    hidden:
+    - 32
+    - 32
+    - 32
+  training:
+    epochs: 1000
+    batch_size: 32
+    epoch_size: 64
+    learning_rate: 0.001
+    weight_decay: 0.0
+    one_cycle: false
+    class_weights: balanced
+    no_history: 0.0
+    partial_history: 0.0
+    validate_every: 25
+    patience: null
+solver:
+  sisr:
+    _target_: reopt_gnn.solvers.sisr.SISR
+  pyvrp:
+    _target_: reopt_gnn.solvers.pyvrp_solver.PyVRP
+    tuned: true
+    contract: true
+fixing:
+  threshold: 0.5
+  release: 0.0
+  chain_load: 1.0
+  past_starts: false
+  share: null
+trainer:
+  accelerator: cpu
+  devices: 1
+logger:
+  _target_: pytorch_lightning.loggers.CSVLogger
+  flush_logs_every_n_steps: 10000
+parallel:
+  address: null
+  workers: -1
+  evaluation_workers: 1
+  threads: 1
+paper:
+  gnn_scenarios: all
+  default_time_limit: 1.0
+  exact:
+    scenarios:
+    - 10S
+    - 20M
+    - 30L
+    days: 1
+    time_limit: 120
