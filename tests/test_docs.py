@@ -55,6 +55,19 @@ def test_a_scorer_a_solver_and_a_scenario_of_ones_own_run(tmp_path, monkeypatch)
     assert own.scenario.tolist() == ["rush", "rush"] and own.fixed_edges.all()
 
 
+def test_every_override_in_the_docs_composes():
+    text = "".join(page.read_text() for page in PAGES).replace("\\\n", "")
+    commands = re.findall(r"(?m)(?:^|`)python train\.py (?:-m )?([^`\n]+)", text)
+    spans = re.findall(r"`(?:-m )?([+a-z][\w./]*=[^`]+)`", text)
+    keys = {*workbench.compose(), "experiment", "hydra"}
+    lines = commands + [span for span in spans if re.search(r"\w+", span)[0] in keys]
+    lines = [line for line in lines if not re.search(r'=(None|"|…)', line)]  # Python, or elided.
+    assert len(lines) > 20
+    for line in lines:
+        words = shlex.split(line, comments=True)
+        workbench.compose([re.sub(r"=(\w+),[\w,]+$", r"=\1", word) for word in words])
+
+
 @pytest.mark.parametrize(("page", "module"), [("api", rg), ("research", workbench)])
 def test_the_docs_name_all_that_is_public(page, module):
     text = (ROOT / f"docs/{page}.md").read_text()
