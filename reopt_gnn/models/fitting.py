@@ -39,6 +39,10 @@ class EpochBar(Callback):
     def on_train_end(self, trainer: Trainer, module: LightningModule) -> None:
         self.bar.close()
 
+    def on_exception(self, trainer: Trainer, module: LightningModule, error: BaseException) -> None:
+        if hasattr(self, "bar"):  # Training may fail before it starts.
+            self.bar.close()
+
 
 def fit(
     network: Network,

@@ -94,10 +94,11 @@ def test_a_killed_study_repeats_its_trial_and_goes_on(tmp_path):
         tune([*words, "evaluation.days=test"], "gnn", 4, tmp_path)
 
 
-def test_a_lagging_trial_is_pruned_before_it_is_evaluated(tmp_path):
+def test_a_lagging_trial_is_pruned_before_it_is_evaluated(tmp_path, capsys):
     trial = optuna.create_study(pruner=optuna.pruners.ThresholdPruner(upper=0.0)).ask()
     with pytest.raises(optuna.TrialPruned):
         train(compose(ONE_RUN), tmp_path, [Pruning(trial)])
+    assert capsys.readouterr().err.endswith("]\n")  # Its progress bar is closed.
     assert not (tmp_path / "results.csv").exists()
 
 
