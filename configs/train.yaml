@@ -13,7 +13,7 @@ defaults:
   - ablation: null
   - debug: null
 
-# 10S to 30L, a list of them, or all.
+# 10S to 30L, shuffle20, more10, a list of them, or all for the paper's nine.
 scenario: 20M
 # generated, a benchmark name, the path of a .vrp, a list of those, or paper for the paper's eight.
 instance: generated
@@ -60,6 +60,7 @@ evaluation:
   days: test # Or validation, for anything that chooses between settings.
   time_limit: 0.1
   iterations: null # Replaces the time limit, and makes the plans repeatable.
+  threads: 1 # For each search. Only SISR uses more.
   # Tried for each scorer and solver, on at most `threshold_days` validation days.
   thresholds: [0.5, 0.7, 0.8, 0.9, 0.95, 0.98]
   threshold_days: 16

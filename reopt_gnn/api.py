@@ -8,14 +8,13 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
-from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.pipeline.scorer import Score, Scorer
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes, Solution
-from reopt_gnn.solvers.base import Budget, Solver
-from reopt_gnn.solvers.contracted import ContractedProblem
+from reopt_gnn.solvers.base import Solver
 
 # Imported on demand, like the models: each brings a large library.
 SOLVERS = {
@@ -32,7 +31,8 @@ class Reoptimizer(Pipeline):
     Args:
         old: The routes in hand, which may be overloaded or miss clients. None solves from scratch.
         history: Solved days, as `(demands, routes)` pairs.
-        model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing.
+        model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
+            pretrained model, which fixes edges only if `fixing` is given or the solver gains.
         solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object.
     """
 
@@ -41,7 +41,7 @@ class Reoptimizer(Pipeline):
         instance: Instance,
         old: Solution | Routes | None,
         history: Iterable[tuple[ArrayLike, Routes]] | None = None,
-        model: str | Path | Scorer | None = "pretrained",
+        model: str | Path | Scorer | None = "auto",
         solver: str | Solver = "sisr",
         *,
         fixing: Fixing | None = None,
@@ -55,11 +55,11 @@ class Reoptimizer(Pipeline):
         start = start if start and start.routes else None
         past = History(instance, () if history is None else history)
         search, scorer = _solver(solver), _scorer(model) if start else None
-        super().__init__(instance, start, past, scorer, search, fixing or Fixing())
-        # The first call of anything is slow: let it be here, where no clock runs.
-        self.score(instance.demands)
-        whole = ContractedProblem.whole(instance, instance.demands)
-        _solver("sisr").solve(whole, [start.routes] if start else [], Budget(iterations=1), 0)
+        fixes = model != "auto" or fixing is not None or _gains_from_fixing(search)
+        super().__init__(instance, start, past, scorer, search, fixing or Fixing(), fixes)
+        if fixes:  # The first call of anything is slow: let it be here, where no clock runs.
+            self.score(instance.demands)
+        import_module("reopt_gnn.solvers.sisr.solver").prepare(instance)
 
 
 def _solver(solver: str | Solver) -> Solver:
@@ -71,11 +71,30 @@ def _solver(solver: str | Solver) -> Solver:
     return getattr(import_module(f"reopt_gnn.solvers.{module}"), name)()
 
 
+def _gains_from_fixing(solver: Solver) -> bool:
+    return getattr(solver, "keeps_edges", True) and getattr(solver, "gains_from_fixing", True)
+
+
+class _Pretrained:
+    """Loads the model when it is first asked for scores."""
+
+    threshold = 0.8
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        from reopt_gnn.models.checkpoint import load_model
+
+        return load_model("pretrained").prepare(instance, old, history)
+
+
 def _scorer(model: str | Path | Scorer | None) -> Scorer | None:
     if model is None or isinstance(model, Scorer):
         return model
+    if model == "auto":
+        return _Pretrained()
     if not isinstance(model, str | Path):
-        raise InputError(f"A model is 'pretrained', a path, a scorer or None, not {model!r}.")
+        raise InputError(
+            f"A model is 'auto', 'pretrained', a path, a scorer or None, not {model!r}."
+        )
     from reopt_gnn.models.checkpoint import load_model
 
     return load_model(model)

@@ -6,7 +6,7 @@ from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labelling import label
 from reopt_gnn.data.references import HGS_SECONDS, by_hgs
-from reopt_gnn.data.store import SHIPPED, write_labels
+from reopt_gnn.data.store import write_labels
 from reopt_gnn.experiments.scripting import script
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
@@ -32,7 +32,7 @@ def main() -> None:
             series += [parts[name] for name in options.parts]
         for one, days in zip(series, label(series, options.workers), strict=True):
             if options.ship:
-                path = SHIPPED / one.file.name
+                path = one.file.shipped
                 write_labels(path, one.instance, one.file.recipe, dict(enumerate(days)))
 
 

@@ -47,7 +47,8 @@ def _solve(parser: ArgumentParser) -> None:
     budget("--time-limit", type=float, metavar="SECONDS", help="for each day (default: 1)")
     budget("--iterations", type=int, metavar="N", help="in place of a time limit; repeatable")
     add("--seed", type=int, default=0)
-    add("--model", default="pretrained", help="pretrained (default), none or a .safetensors file")
+    add("--threads", type=int, default=1, metavar="N", help="default: 1")
+    add("--model", default="auto", help="auto (default), pretrained, none or a .safetensors file")
     add("--solver", default="sisr", choices=SOLVERS, help="default: sisr")
     add("--history", type=Path, metavar="DIR", help="a folder of solved days")
     add("--record", action="store_true", help="add each solved day to the history")
@@ -62,7 +63,7 @@ def _fit(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--old", type=Path, required=True, metavar="OLD.sol", help="the plan in hand")
     add("--history", type=Path, metavar="DIR", help="learn from a folder of solved days")
-    add("--scenario", metavar="NAME", help="learn from days drawn and solved here: 10S to 30L")
+    add("--scenario", metavar="NAME", help="learn from days drawn and solved here, such as 20M")
     add("--days", type=int, default=40, metavar="N", help="how many to draw (default: 40)")
     add("--out", type=Path, required=True, metavar="MODEL.safetensors")
     add("--model", default="pretrained", help="to start from (default: pretrained)")

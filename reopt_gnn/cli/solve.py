@@ -43,7 +43,9 @@ def run(options: Namespace) -> None:
     reports = []
     for index, (source, demands, output) in enumerate(zip(sources, days, outputs, strict=True)):
         budget = options.time_limit, options.iterations, options.seed
-        plan = reoptimizer.solve(demands, *budget, keep=options.keep, skip=options.skip)
+        plan = reoptimizer.solve(
+            demands, *budget, keep=options.keep, skip=options.skip, threads=options.threads
+        )
         write_solution(output, plan, options.skip)
         if options.record:
             record_day(options.history, instance, Day(plan.contracted.demands, plan.routes))

@@ -14,7 +14,7 @@ from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
 
-REVISION = 1  # Raise it when a change to the search or to the draws alters the labels.
+REVISION = 2  # Raise it when a change to the search or to the draws alters the labels.
 
 
 @dataclass(frozen=True)

@@ -26,17 +26,29 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
 
 
+def _timeless(recipe: Any) -> Any:
+    if not isinstance(recipe, dict):
+        return recipe
+    return {key: 1 if key == "revision" else _timeless(value) for key, value in recipe.items()}
+
+
 class LabelFile:
-    """The days of one recipe, by index. The package's own copy comes first, then the cache's."""
+    """The days of one recipe, by index. The package's own copy comes first, then the cache's.
+
+    Shipped days serve whichever revision of the search made them.
+    """
 
     def __init__(self, instance: Instance, title: str, recipe: dict[str, Any]) -> None:
         self.instance, self.recipe = instance, recipe
         self.name = f"{instance.fingerprint}-{title}-{digest(recipe)}.json.gz"
         self.path = cache_dir() / "labels" / self.name
+        self.shipped = (
+            SHIPPED / f"{instance.fingerprint}-{title}-{digest(_timeless(recipe))}.json.gz"
+        )
 
     def read(self) -> dict[int, Day]:
         days: dict[int, Day] = {}
-        for path in (self.path, SHIPPED / self.name):
+        for path in (self.path, self.shipped):
             if path.exists():
                 days |= read_labels(path, self.instance)
         return days

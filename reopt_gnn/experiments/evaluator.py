@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -79,9 +79,8 @@ class Evaluator:
         return cell.train, cell.validation[: self.most_days]
 
     def plan(self, reoptimizer: Reoptimizer, day: Day) -> Plan:
-        return reoptimizer.solve(
-            day.demands, self.budget.seconds, self.budget.iterations, self.seed
-        )
+        seconds, iterations, threads = astuple(self.budget)
+        return reoptimizer.solve(day.demands, seconds, iterations, self.seed, threads=threads)
 
     def validation_gaps(
         self, method: Method, thresholds: Sequence[float], most_days: int, workers: int = 1

@@ -1,4 +1,4 @@
-"""Error bars. All are 95% t intervals over days, after averaging each day's seeds."""
+"""Error bars. All are 95% t intervals, after averaging each day's seeds."""
 
 import math
 from collections.abc import Sequence
@@ -13,9 +13,18 @@ DAY = ["instance", "scenario", "day"]
 
 
 def half_interval(values: pd.Series) -> float:
-    if values.count() < 2:
+    """Of the mean. Days of one instance resemble each other, so where the index names several
+    instances, it is they that count as independent.
+    """
+    values = values.dropna()
+    groups: Any = range(len(values))
+    if "instance" in values.index.names and len(values.index.unique("instance")) > 1:
+        groups = values.index.get_level_values("instance")
+    sums = (values - values.mean()).groupby(list(groups)).sum()
+    if (count := len(sums)) < 2:
         return math.nan
-    return float(student.ppf(0.975, values.count() - 1) * values.sem())
+    error = math.sqrt(count / (count - 1) * (sums**2).sum()) / len(values)
+    return float(student.ppf(0.975, count - 1) * error)
 
 
 def compare(

@@ -16,6 +16,7 @@ from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.scenarios import SCENARIOS, Draws, Scenario
+from reopt_gnn.solvers.base import Budget
 
 
 def build(config: DictConfig, **arguments: Any) -> Any:
@@ -45,6 +46,12 @@ def scenarios(config: DictConfig, chosen: Any = None) -> list[Draws]:
             )
     names = _names(config.scenario if chosen is None else chosen, "scenario", all=SCENARIOS)
     return [own[name] if name in own else Scenario.named(name) for name in names]
+
+
+def budget(config: DictConfig) -> Budget:
+    options = config.evaluation
+    seconds = options.time_limit if options.iterations is None else None
+    return Budget(seconds, options.iterations, options.get("threads", 1))
 
 
 def label_plan(config: DictConfig) -> LabelPlan:

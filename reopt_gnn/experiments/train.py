@@ -24,7 +24,6 @@ from reopt_gnn.models.baselines import Oracle
 from reopt_gnn.models.network import Network
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.solvers.base import Budget
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +72,7 @@ def train(config: DictConfig, folder: Path, callbacks: Sequence[Callback] = ()) 
 
 def _evaluators(config: DictConfig) -> list[Evaluator]:
     options = config.evaluation
-    budget = Budget(options.time_limit if options.iterations is None else None, options.iterations)
+    budget = settings.budget(config)
     return [
         Evaluator(name, solver, budget, config.seed, options.days)
         for name, solver in settings.build(config.solver).items()

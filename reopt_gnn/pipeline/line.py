@@ -1,9 +1,11 @@
 """The one line from a day's demands to a checked plan."""
 
 import gc
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from time import perf_counter
 
 import numpy as np
@@ -12,9 +14,9 @@ from numpy.typing import ArrayLike
 from reopt_gnn.pipeline.chains import contract, fixed_paths, most_likely, repair
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.orders import Orders, check_orders
-from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.pipeline.scorer import Score, Scorer
 from reopt_gnn.problem.checker import check_solution, warn_of_fleet
-from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.errors import InputError, InputWarning, check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance
 from reopt_gnn.problem.solution import Edge, Routes, Solution, giant_tour, routes_cost
@@ -56,7 +58,9 @@ class Pipeline:
         scorer: Scorer | None,
         solver: Solver,
         fixing: Fixing,
+        fixes: bool = True,
     ) -> None:
+        """Unless it `fixes`, the scorer only serves `score`, and costs nothing until then."""
         self.instance, self.old, self.solver, self.fixing = instance, old, solver, fixing
         own = getattr(scorer, "threshold", DEFAULT_THRESHOLD)
         self.threshold = own if fixing.threshold is None else fixing.threshold
@@ -65,9 +69,17 @@ class Pipeline:
         )
         self._chain_capacity = chain_load * instance.capacity
         self._tour = giant_tour(old.routes if old else [])
-        self._score = scorer.prepare(instance, old, history) if scorer and old else None
+        self._scorer, self._history, self._fixes = scorer, history, bool(fixes and scorer and old)
         days = [(instance.demands, old.routes)] if old else []
         self._starts = History(instance, [*days, *(history if fixing.past_starts else ())])
+        plain = check_orders(instance, instance.demands, (), ())
+        self._whole = self._build(plain, None).on_day(instance.demands)
+
+    @cached_property
+    def _score(self) -> Score | None:
+        if self._scorer is None or self.old is None:
+            return None
+        return self._scorer.prepare(self.instance, self.old, self._history)
 
     def score(self, demands: ArrayLike) -> FloatArray:
         """Each old edge's probability of staying, in driving order; 0 without a model."""
@@ -89,6 +101,7 @@ class Pipeline:
         *,
         keep: Iterable[Edge] = (),
         skip: Iterable[int] = (),
+        threads: int = 1,
     ) -> Plan:
         """Plan a day within `time_limit` seconds (1 by default), or repeatably in `iterations`.
 
@@ -97,7 +110,10 @@ class Pipeline:
         """
         began = perf_counter()
         unlimited = time_limit is None and iterations is None
-        budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations)
+        budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads)
+        if threads > 1 and not getattr(self.solver, "uses_threads", False):
+            name = type(self.solver).__name__
+            warnings.warn(f"{name} uses one thread, not {threads}.", InputWarning, stacklevel=2)
         check_count(seed, "The seed")
         orders = check_orders(self.instance, demands, keep, skip)
         # With torch loaded, one full garbage collection takes longer than a short time limit.
@@ -115,9 +131,10 @@ class Pipeline:
             """What is left of the first `share` of the budget."""
             if budget.seconds is None:
                 iterations = budget.iterations or 0
-                return Budget(iterations=round(share * iterations) - round(spent * iterations))
+                left = round(share * iterations) - round(spent * iterations)
+                return replace(budget, iterations=left)
             usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
-            return Budget(max(0.0, began + share * usable - perf_counter()))
+            return replace(budget, seconds=max(0.0, began + share * usable - perf_counter()))
 
         scores = self.score(orders.demands) if self._is_worth_fixing(budget) else None
         contracted = problem = self._contract(orders, scores)
@@ -147,8 +164,8 @@ class Pipeline:
         )
 
     def _is_worth_fixing(self, budget: Budget) -> bool:
-        if budget.seconds is None or not self.fixing.release:
-            return True
+        if not self._fixes or budget.seconds is None or not self.fixing.release:
+            return self._fixes
         base, per_node = FIXING_SECONDS
         return budget.seconds >= base + per_node * self.instance.num_nodes
 
@@ -160,6 +177,11 @@ class Pipeline:
         return share
 
     def _contract(self, orders: Orders, scores: FloatArray | None) -> ContractedProblem:
+        if scores is None and not orders.keep and not orders.skip:
+            return self._whole.on_day(orders.demands)
+        return self._build(orders, scores)
+
+    def _build(self, orders: Orders, scores: FloatArray | None) -> ContractedProblem:
         """Fix, repair and contract. Clients that the orders name are left to the orders."""
         instance, tour = self.instance, self._tour
         is_named = np.zeros(instance.num_nodes, dtype=np.bool_)
@@ -178,7 +200,8 @@ class Pipeline:
         paths = fixed_paths(tour, fixed) + [[client] for client in np.flatnonzero(is_new).tolist()]
         if is_named.any():
             paths = [path for path in paths if not is_named[path[0]]] + orders.paths
-        return contract(instance, orders.demands, paths)
+        problem = contract(instance, orders.demands, paths)
+        return replace(problem, old=self.old.routes) if self.old else problem
 
     def _cost(self, routes: Routes) -> float:
         return routes_cost(self.instance, routes)

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from reopt_gnn.problem import scales
 from reopt_gnn.problem.errors import InputError
 
 IntArray = NDArray[np.int64]
@@ -112,30 +113,47 @@ class Instance:
 
     @cached_property
     def neighbours(self) -> IntArray:
-        """For each node, its nearest other clients, nearest first: [num_nodes, at most 64]."""
-        count = min(NUM_NEIGHBOURS, self.num_clients - 1)
-        if self.matrix is not None:
-            nearest = np.array(
-                [np.argsort(row[1:], kind="stable")[: count + 1] for row in self.matrix]
-            )
-        else:
-            from scipy.spatial import KDTree  # Slow to import.
+        """For each node, its nearest other clients, nearest first: [num_nodes, at most 64].
 
-            assert self.coords is not None
-            _, nearest = KDTree(self.coords[1:]).query(self.coords, k=range(1, count + 2))
-        nearest = nearest + 1
-        # Among clients that share a location, a client need not come first in its own list.
-        is_self = nearest == np.arange(self.num_nodes)[:, None]
-        others = np.argsort(is_self, axis=1, kind="stable")[:, :count]
-        return _frozen(np.take_along_axis(nearest, others, axis=1).astype(np.int64))
+        Where many clients share an address, a list holds only a few of each address.
+        """
+        nodes, address, near = self._sites
+        if len(nodes) < self.num_nodes:
+            near = scales.spread_out(address, near, min(NUM_NEIGHBOURS, self.num_clients - 1))
+        return _frozen(near)
 
     @cached_property
     def spacing(self) -> float:
         """The instance's own unit of length: the mean distance to the five nearest clients."""
-        nodes = np.arange(self.num_nodes)
-        near = self.distance(nodes[:, None], self.neighbours[:, :5])
-        # Clients may share a few addresses, or all stand at the depot.
-        return float(max(near.sum() / max(near.size, 1), self.distance(0, nodes).mean() / 500) or 1)
+        return max(scales.usual_mean(self._gaps), self._trip / 500) or 1.0
+
+    @cached_property
+    def spacings(self) -> FloatArray:
+        """The spacing around each node; the instance's own around an outlier."""
+        gaps = np.where(scales.is_usual(self._gaps), self._gaps, self.spacing)
+        around = gaps.mean(axis=1) if gaps.size else np.full(len(gaps), self.spacing)
+        return _frozen(np.maximum(around, self.spacing / 10)[self._sites[1]])
+
+    @cached_property
+    def _trip(self) -> float:
+        return scales.usual_mean(self.distance(0, np.arange(self.num_nodes)))
+
+    @cached_property
+    def _sites(self) -> tuple[IntArray, IntArray, IntArray]:
+        """A node for each site, each node's site, and each site's nearest others.
+
+        Every node is a site, unless an address is crowded. Then every address is one.
+        """
+        first = scales.addresses(self.coords, self.matrix, self._trip)
+        if np.bincount(first).max() <= scales.CROWD:
+            first = np.arange(self.num_nodes)
+        nodes, site = np.unique(first, return_inverse=True)
+        return nodes, site, scales.nearest(self.coords, self.matrix, nodes, NUM_NEIGHBOURS)
+
+    @cached_property
+    def _gaps(self) -> FloatArray:
+        nodes, _, near = self._sites
+        return self.distance(nodes[:, None], nodes[near[:, :5]])
 
     @cached_property
     def fingerprint(self) -> str:

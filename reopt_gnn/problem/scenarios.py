@@ -1,5 +1,6 @@
-"""How days are drawn: the paper's nine scenarios."""
+"""How days are drawn: the paper's nine scenarios, and two that suit cities."""
 
+import re
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,9 +38,14 @@ class Scenario:
             )
 
     @classmethod
-    def named(cls, name: str) -> "Scenario":
+    def named(cls, name: str) -> Draws:
+        if match := re.fullmatch(r"(shuffle|more)([1-9]\d{0,5})", str(name)):
+            return More(int(match[2])) if match[1] == "more" else Shuffle(int(match[2]))
         if name not in SCENARIOS:
-            raise InputError(f"Unknown scenario {name!r}. Use one of {', '.join(SCENARIOS)}.")
+            raise InputError(
+                f"Unknown scenario {name!r}. Use one of {', '.join(SCENARIOS)}, or a name such as "
+                "shuffle20 or more10."
+            )
         return cls(int(name[:-1]), name[-1])
 
     @property
@@ -67,4 +73,43 @@ class Scenario:
         low = np.maximum(demands[clients] - width, 1)
         high = np.minimum(demands[clients] + width, instance.capacity)
         demands[clients] = rng.integers(low, high, endpoint=True)
+        return demands
+
+
+@dataclass(frozen=True)
+class Shuffle:
+    """`percent` of the clients swap demands among them, which keeps the total load."""
+
+    percent: int
+
+    def __post_init__(self) -> None:
+        if not 0 < self.percent <= 100:
+            raise InputError(f"Unknown scenario {self.name}: it needs 1 to 100 percent.")
+
+    @property
+    def name(self) -> str:
+        return f"shuffle{self.percent}"
+
+    def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
+        count = min(max(2, (instance.num_clients * self.percent + 50) // 100), instance.num_clients)
+        clients = 1 + rng.choice(instance.num_clients, size=count, replace=False)
+        demands = instance.demands.copy()
+        demands[clients] = demands[rng.permutation(clients)]
+        return demands
+
+
+@dataclass(frozen=True)
+class More:
+    """`count` clients want one unit more, of those who do not fill a vehicle already."""
+
+    count: int
+
+    @property
+    def name(self) -> str:
+        return f"more{self.count}"
+
+    def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
+        able = 1 + np.flatnonzero(instance.demands[1:] < instance.capacity)
+        demands = instance.demands.copy()
+        demands[rng.choice(able, size=min(self.count, len(able)), replace=False)] += 1
         return demands

@@ -7,6 +7,7 @@ import numpy as np
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.scales import is_usual
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
@@ -46,11 +47,14 @@ def made_feasible(problem: ContractedProblem, visits: Visits, seed: int) -> Visi
 
 
 def longest_useful_edge(problem: ContractedProblem) -> float:
-    """No best solution drives a longer edge: the fleet is unlimited, so it would go by the depot.
-
-    Scales derive from this, as a matrix may mark closed roads with huge numbers.
-    """
+    """With an unlimited fleet, no best solution drives a longer edge: it would go by the depot."""
     return 2 * float(problem.instance.distance(0, problem.ends).max())
+
+
+def longest_usual_edge(problem: ContractedProblem) -> float:
+    """The same without outliers and closed roads to the depot. Scales derive from this."""
+    trips = problem.instance.distance(0, problem.ends)
+    return 2 * float(trips[is_usual(trips)].max())
 
 
 def has_whole_distances(instance: Instance) -> bool:

@@ -6,19 +6,24 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, Protocol, runtime_checkable
 
-from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 
+MAX_THREADS = 256
 Status = Literal["heuristic", "optimal", "timeout", "failed"]
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Wall seconds for the whole call, set-up included, or iterations, which are repeatable."""
+    """Wall seconds for the whole call, set-up included, or iterations, which are repeatable.
+
+    Each of the `threads` has all of it. A solver that can use several has `uses_threads = True`.
+    """
 
     seconds: float | None = None
     iterations: int | None = None
+    threads: int = 1
 
     def __post_init__(self) -> None:
         if (self.seconds is None) == (self.iterations is None):
@@ -31,6 +36,9 @@ class Budget:
             isinstance(self.iterations, Integral) and self.iterations >= 0
         ):
             raise InputError(f"Iterations must be a whole number from 0, not {self.iterations!r}.")
+        check_count(self.threads, "The number of threads", least=1)
+        if self.threads > MAX_THREADS:
+            raise InputError(f"{self.threads} threads is above the limit of {MAX_THREADS}.")
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Solver(Protocol):
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
-        """Solve `problem` on one core. `seed` is from 0 to 2**31 - 1.
+        """Solve `problem`. `seed` is from 0 to 2**31 - 1.
 
         `starts` are routes over clients, the most promising first; none means from scratch. They
         may overload vehicles, break chains or miss clients: see `ContractedProblem.project`.

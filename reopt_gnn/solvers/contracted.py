@@ -1,7 +1,7 @@
 """The problem that solvers take: a CVRP whose items are chains of clients."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,12 +29,22 @@ class ContractedProblem:
     chains: Routes
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
+    old: Routes = field(default_factory=list)  # A solver may prefer plans that stay near these.
 
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
         """The problem with nothing fixed."""
         chains = [[client] for client in range(1, instance.num_nodes)]
         return cls(instance, demands, chains, np.zeros(2 * len(chains), dtype=np.bool_))
+
+    def on_day(self, demands: IntArray) -> "ContractedProblem":
+        """The same chains with other demands, which each must still fit a vehicle."""
+        problem = replace(self, demands=demands)
+        shared = {
+            name: getattr(self, name) for name in ("ends", "chain_of", "num_fixed", "num_nodes")
+        }
+        vars(problem).update(shared)
+        return problem
 
     @cached_property
     def ends(self) -> IntArray:
@@ -56,12 +66,12 @@ class ContractedProblem:
         np.add.at(loads, self.chain_of, self.demands)
         return loads[:-1]
 
-    @property
+    @cached_property
     def num_nodes(self) -> int:
         """The nodes left, as the paper counts them: the depot and the ends of the chains."""
         return 1 + sum(min(len(chain), 2) for chain in self.chains)
 
-    @property
+    @cached_property
     def num_fixed(self) -> int:
         """The number of fixed edges."""
         inner = sum(map(len, self.chains)) - len(self.chains)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.scales import ODD
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers import adapting
 from reopt_gnn.solvers.base import Budget, Result
@@ -56,7 +57,8 @@ class HGS:
 def _data(problem: ContractedProblem) -> dict[str, Any]:
     instance, nodes = problem.instance, np.append(0, problem.ends[::2])
     distances = instance.distance(nodes[:, None], nodes)
-    np.minimum(distances, 2 * adapting.longest_useful_edge(problem), out=distances)
+    useful, usual = adapting.longest_useful_edge(problem), adapting.longest_usual_edge(problem)
+    np.minimum(distances, min(2 * useful, ODD * usual), out=distances)
     if not distances.any():
         distances = 1 - np.eye(len(nodes))
     if not 10 <= distances.max() <= LARGEST:

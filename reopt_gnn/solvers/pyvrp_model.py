@@ -8,13 +8,14 @@ from pyvrp.search import NeighbourhoodParams, compute_neighbours
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.adapting import has_whole_distances, longest_useful_edge
+from reopt_gnn.solvers.adapting import has_whole_distances, longest_useful_edge, longest_usual_edge
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 
 MAX_CLIENTS = 20_000  # Set-up holds three dense matrices: 10 GB at this size.
 MAX_WHOLE_DISTANCE = 1e7
-RESOLUTION = 1e5  # What the longest useful edge becomes where distances must be scaled.
+RESOLUTION = 1e5  # What the longest usual edge becomes where distances must be scaled.
 FORBIDDEN = 10  # The price of breaking a tie, in longest useful edges.
+MAX_ENTRY = 2**40  # Leaves room for sums and penalties in 64 bits.
 BLOCK_SIZE = 2**16  # Distances computed at a time, so that temporaries stay in the cache.
 
 
@@ -37,7 +38,11 @@ class PyVRPModel:
                 f"than the limit of {MAX_CLIENTS:,}. Use solver='sisr'."
             )
 
+        usual = longest_usual_edge(problem) or 1.0
+        as_given = usual <= MAX_WHOLE_DISTANCE and has_whole_distances(problem.instance)
+        self.scale = 1.0 if as_given else RESOLUTION / usual
         distances, self.longest = self._distances()
+        self.usual = min(self.longest, usual * self.scale)
         group_of = np.where(two_way, np.cumsum(two_way) - 1, -1)[self.entries >> 1].tolist()
         loads = problem.loads[self.entries >> 1].tolist()
         clients = [
@@ -87,9 +92,8 @@ class PyVRPModel:
     def _distances(self) -> tuple[IntArray, int]:
         """The integer matrix, depot first, and its longest useful entry."""
         problem, instance = self.problem, self.problem.instance
-        useful = longest_useful_edge(problem) or 1.0
-        as_given = useful <= MAX_WHOLE_DISTANCE and has_whole_distances(instance)
-        scale = 1.0 if as_given else RESOLUTION / useful
+        scale = self.scale
+        useful = min(longest_useful_edge(problem) or 1.0, MAX_ENTRY / FORBIDDEN / scale)
         forbidden = round(FORBIDDEN * useful * scale)
 
         entered = np.append(0, problem.ends[self.entries])

@@ -36,6 +36,7 @@ class PyVRP:
 
     tuned: bool = True
     contract: bool = True
+    gains_from_fixing = False
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
@@ -84,7 +85,7 @@ class PyVRP:
             default.max_penalty = min(default.max_penalty, ceiling)
             return pyvrp.PenaltyManager(default.midpoint_penalties(model.data), default)
 
-        first = model.longest / max(1, int(problem.demands[problem.chain_of >= 0].max()))
+        first = model.usual / max(1, int(problem.demands[problem.chain_of >= 0].max()))
         params = pyvrp.PenaltyParams(
             solutions_between_updates=50,
             penalty_increase=1.3,

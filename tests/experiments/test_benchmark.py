@@ -5,9 +5,12 @@ from reopt_gnn.experiments.benchmark import limits, report
 from reopt_gnn.experiments.benchmark.cases import Case, x_instances
 from reopt_gnn.experiments.benchmark.contenders import Contender
 from reopt_gnn.experiments.benchmark.race import race
+from reopt_gnn.experiments.benchmark.release import release_in
+from reopt_gnn.experiments.intervals import DAY, half_interval
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.models.baselines import Frequency
 from reopt_gnn.problem.solution import Day
+from tests.experiments.running import ROOT
 
 
 def test_a_race_improves_its_references_and_resumes(cell, tmp_path, own_cache):
@@ -32,6 +35,7 @@ def test_intervals_are_over_days_and_pairs_cancel_what_days_share():
         for day in (1, 2, 3)
         for noise in (-1, 1)
     ).assign(instance="a", scenario="20M", history_days=0, seconds=0.1, auc=0.5)
+    rows = rows.assign(above_old_percent=0, kept_percent=90, time_used=rows.seconds / rows.limit)
     means = report.summary(rows)
     assert means.gap_percent.tolist() == [2, 2.5]
     assert means.interval.tolist() == pytest.approx([4.303 / 3**0.5] * 2, rel=1e-3)
@@ -50,3 +54,20 @@ def test_the_unseen_instances_are_all_x_instances_but_the_papers():
 
 def test_growth_reports_each_size():
     assert limits.growth("pretrained", sizes=(20, 40)).clients.tolist() == [20, 40]
+
+
+def test_more_days_of_the_same_instances_do_not_narrow_an_interval():
+    def interval(days):
+        rows = [(name, "20M", day, gap) for gap, name in enumerate("abc") for day in range(days)]
+        return half_interval(pd.DataFrame(rows, columns=[*DAY, "gap"]).set_index(DAY).gap)
+
+    assert interval(1) == pytest.approx(interval(20)) == pytest.approx(4.303 / 3**0.5, rel=1e-3)
+
+
+def test_a_release_races_in_its_own_process_with_limits_by_the_client(cell, tmp_path, own_cache):
+    case = Case(cell.depot, "20M", 0, cell.test[0], cell.learning)
+    with release_in(ROOT) as release:
+        field = [Contender("release", (0.5,), history_days=3, release=release)]
+        rows = race([case], field, 2, tmp_path / "rows.csv", per_client=True)
+    assert (rows.seconds / rows.time_used).tolist() == pytest.approx([0.02, 0.02])
+    assert f"({rows.kept_percent.mean():.1f})" in report.city_table(rows)

@@ -58,6 +58,7 @@ def test_keep_and_skip_give_the_optimum_or_name_the_edges(solver, seed):
         ({"time_limit": 1, "iterations": 1}, "either"),
         ({"time_limit": -1}, "time limit"),
         ({"seed": -1}, "seed"),
+        ({"threads": 0}, "threads"),
         ({"demands": [0, 16, 1, 1, 1, 1, 1, 1]}, "Client 1 wants 16"),
     ],
 )
@@ -148,17 +149,17 @@ def test_a_large_instance_is_replanned_without_a_dense_matrix():
     instance = rg.generate_instance(25_000, route_size=20)
     old = rg.Reoptimizer(instance, None).solve(instance.demands, iterations=0)
     demands = rg.Scenario.named("20M").draw(instance, np.random.default_rng(0))
-    reopt = rg.Reoptimizer(instance, old)
+    reopt = rg.Reoptimizer(instance, old, model="pretrained")
     repaired, searched = (reopt.solve(demands, iterations=count) for count in (0, 100_000))
     assert searched.cost < repaired.cost
     assert 0 < searched.fixed_edges < len(route_edges(old.routes))
     assert instance.matrix is None
 
 
-def test_planning_without_a_model_imports_no_torch():
+def test_planning_by_default_imports_no_torch():
     code = (
         "import sys, reopt_gnn as rg; i = rg.generate_instance(9);"
-        "rg.Reoptimizer(i, [[1]], model=None).solve(i.demands, iterations=9);"
+        "rg.Reoptimizer(i, [[1]]).solve(i.demands, iterations=9);"
         "print([m for m in ('torch', 'hydra') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
@@ -198,3 +199,18 @@ def test_a_very_short_limit_skips_the_model_unless_there_is_no_release(depot, to
 
     fifth = round(0.2 * len(route_edges(depot.old.routes)))
     assert (fixed(0.01), fixed(0.01, release=0), fixed(0.03)) == (0, fifth, fifth)
+
+
+def test_the_default_model_scores_but_fixes_only_where_that_pays(depot, today):
+    def fixed(**options):
+        reopt = rg.Reoptimizer(depot.instance, depot.old, **options)
+        assert reopt.score(today).max() > 0.5
+        return reopt.solve(depot.instance.demands, iterations=10).fixed_edges
+
+    assert fixed() == fixed(solver="pyvrp") == 0
+    assert min(fixed(model="pretrained"), fixed(fixing=rg.Fixing()), fixed(solver=Wasteful())) > 0
+
+
+def test_a_solver_with_one_thread_says_so(depot, today):
+    with pytest.warns(rg.InputWarning, match="PyVRP uses one thread, not 2"):
+        rg.Reoptimizer(depot.instance, None, solver="pyvrp").solve(today, iterations=1, threads=2)

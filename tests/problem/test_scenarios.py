@@ -33,3 +33,18 @@ def test_draws_change_their_share_of_clients_within_the_interval_and_the_capacit
     assert (changes.min(), changes.max()) == (-width, width)
     assert (days[:, 1:].min(), days.max()) == (1, instance.capacity)
     assert not days[:, 0].any()
+
+
+def test_a_shuffle_keeps_the_demands_and_more_adds_one_to_each_of_a_few():
+    instance, rng = rg.generate_instance(200, route_size=1), np.random.default_rng(0)
+    shuffled, more = (rg.Scenario.named(n).draw(instance, rng) for n in ("shuffle20", "more10"))
+    assert sorted(shuffled) == sorted(instance.demands)
+    assert 30 < (shuffled != instance.demands).sum() <= 40
+    assert sorted(more - instance.demands) == [0] * 191 + [1] * 10
+    assert rg.Scenario.named("more999").draw(instance, rng).max() == instance.capacity
+
+
+@pytest.mark.parametrize("name", ["shuffle0", "shuffle101", "more", "more-1", "40M"])
+def test_other_names_are_refused(name):
+    with pytest.raises(rg.InputError, match="Unknown scenario"):
+        rg.Scenario.named(name)

@@ -14,6 +14,8 @@ from reopt_gnn.io.benchmarks import PAPER_INSTANCES, checksums
 from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
 from reopt_gnn.problem.solution import Day, Routes, routes_cost
 
+CITIES = ("Leuven1", "Antwerp1", "Ghent1", "Flanders2")
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -54,15 +56,29 @@ def small_set(workers: int = -1) -> list[Case]:
     """A test day of each of the paper's 72 cells. The history is always the 20M learning days."""
     depots = [open_depot(name) for name in PAPER_INSTANCES]
     cells = [(depot, scenario) for depot in depots for scenario in SCENARIOS]
-    histories = _histories(depots, workers)
+    histories = _histories(depots, LabelPlan(test_days=0), workers)
     return _cases(cells, 1, LabelPlan().reference, HGS_SECONDS, histories, workers)
 
 
 def large_set(workers: int = -1) -> list[Case]:
-    """Every sixth X instance of 200 to 1,001 nodes, taking the scenarios in turn."""
-    names = x_instances(200, 1001)[::6]
+    """Every other X instance of 200 to 1,001 nodes, taking the scenarios in turn."""
+    return _x_days(x_instances(200, 1001)[::2], Labeller(runs=1, effort=30_000), workers)
+
+
+def tuning_set(workers: int = -1) -> list[Case]:
+    """Every third of the X instances that the large set leaves out. Choices are made on these."""
+    return _x_days(x_instances(200, 1001)[1::6], Labeller(runs=1, effort=15_000), workers)
+
+
+def city_set(scenario: str, workers: int = -1) -> list[Case]:
+    """A day of each city. The best run of the race becomes its reference."""
+    cells = [(open_depot(name), scenario) for name in CITIES]
+    return _cases(cells, 1, Labeller(runs=1, effort=20), 0, {}, workers)
+
+
+def _x_days(names: list[str], reference: Labeller, workers: int) -> list[Case]:
     cells = [(open_depot(name), SCENARIOS[4 * i % 9]) for i, name in enumerate(names)]
-    return _cases(cells, 1, Labeller(runs=1, effort=40_000), 30, {}, workers)
+    return _cases(cells, 1, reference, 0, {}, workers)
 
 
 def unseen_set(workers: int = -1) -> list[Case]:
@@ -75,11 +91,12 @@ def history_set(workers: int = -1) -> list[Case]:
     """Every fourth instance of the unseen set, with more days, and with a history."""
     depots = [open_depot(name) for name in x_instances(100, 200)[::4]]
     cells = [(depot, "20M") for depot in depots]
-    return _cases(cells, 8, LabelPlan().reference, 4, _histories(depots, workers), workers)
+    histories = _histories(depots, LabelPlan(test_days=0, polish=0), workers)
+    return _cases(cells, 8, LabelPlan().reference, 4, histories, workers)
 
 
-def _histories(depots: list[Depot], workers: int) -> dict[Depot, list[Day]]:
-    cells = LabelPlan(test_days=0, polish=0).cells(depots, [Scenario.named("20M")], workers)
+def _histories(depots: list[Depot], plan: LabelPlan, workers: int) -> dict[Depot, list[Day]]:
+    cells = plan.cells(depots, [Scenario.named("20M")], workers)
     return {cell.depot: cell.learning for cell in cells}
 
 

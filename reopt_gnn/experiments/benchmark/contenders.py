@@ -1,19 +1,29 @@
 """Who runs on each set, and for how long."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from time import perf_counter
+from typing import NamedTuple
 
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.experiments.benchmark.cases import Case
-from reopt_gnn.models.baselines import Frequency
+from reopt_gnn.experiments.benchmark.release import Release
 from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Solver
 from reopt_gnn.solvers.hgs import HGS
 from reopt_gnn.solvers.program import filo2
 from reopt_gnn.solvers.pyvrp_solver import PyVRP
 from reopt_gnn.solvers.sisr import SISR
 
-LONG = 10.0
 ALL_DAYS = 95
+CITY_SETS = {"cities": "shuffle20", "cities-few": "more10"}  # Their limits are in ms a client.
+
+
+class Run(NamedTuple):
+    routes: Routes
+    seconds: float
+    fixed_edges: int
 
 
 @dataclass(frozen=True)
@@ -24,47 +34,83 @@ class Contender:
     history_days: int = 0
     solver: Solver = field(default_factory=SISR)
     cold: bool = False
+    threads: int = 1
+    seeded_up_to: float = 1.0  # Longer limits get one seed.
+    most_clients: int = 10**9
+    release: Release | None = None  # It runs with its own defaults.
 
     def reoptimizer(self, case: Case) -> Reoptimizer:
         old, history = None if self.cold else case.depot.old, case.history[: self.history_days]
         return Reoptimizer(case.depot.instance, old, history, self.model, self.solver)
 
+    def planner(self, case: Case) -> Callable[[float, int], Run]:
+        """From a time limit and a seed to a run. The constructor's work is done here."""
+        if self.release:
+            return _released(self.release, case, self.history_days)
+        reoptimizer = self.reoptimizer(case)
 
-def contenders(name: str, model: Scorer, filo2_binary: str | None) -> list[Contender]:
+        def plan(seconds: float, seed: int) -> Run:
+            began = perf_counter()
+            found = reoptimizer.solve(case.day.demands, seconds, seed=seed, threads=self.threads)
+            return Run(found.routes, perf_counter() - began, found.fixed_edges)
+
+        return plan
+
+
+def _released(release: Release, case: Case, history_days: int) -> Callable[[float, int], Run]:
+    instance, demands = case.depot.instance, case.day.demands.tolist()
+    assert instance.coords is not None
+    release.ask(
+        instance={
+            "demands": instance.demands.tolist(),
+            "capacity": instance.capacity,
+            "coords": instance.coords.tolist(),
+            "rounding": instance.rounding,
+        },
+        old=case.depot.old.routes,
+        history=[(day.demands.tolist(), day.routes) for day in case.history[:history_days]],
+    )
+    return lambda limit, seed: Run(**release.ask(demands=demands, time_limit=limit, seed=seed))
+
+
+def contenders(
+    name: str, model: Scorer, filo2_binary: str | None, release: Release | None
+) -> list[Contender]:
+    def earlier(title: str, limits: tuple[float, ...], days: int = 0) -> list[Contender]:
+        return [Contender(title, limits, None, days, release=release)] if release else []
+
+    def peer(title: str, limit: float, solver: Solver, cold: bool = False) -> Contender:
+        # PyVRP's matrices for the largest city would take 20 GB.
+        most = 10_000 if isinstance(solver, PyVRP) else 10**9
+        return Contender(title, (limit,), None, 0, solver, cold, seeded_up_to=0, most_clients=most)
+
+    def peers(limit: float) -> list[Contender]:
+        others = [peer("FILO2", limit, filo2(filo2_binary), cold=True)] if filo2_binary else []
+        return [peer("PyVRP tuned, warm", limit, PyVRP()), *others]
+
     if name == "small":
-        short = (0.01, 0.05, 0.1, 0.3)
         return [
-            Contender("GNN + history", (*short, 1, LONG), model, ALL_DAYS),
-            Contender("frequency + history", short, Frequency(), ALL_DAYS),
-            Contender("SISR + history", (*short, 1), None, ALL_DAYS),
-            Contender("GNN", short, model),
-            Contender("SISR", (*short, 1, LONG)),
-            Contender("PyVRP tuned + history", (0.1, 1), None, ALL_DAYS, PyVRP()),
-            *_peers((0.1, 1), filo2_binary),
+            Contender("SISR + history", (0.01, 0.1, 0.3, 1), None, ALL_DAYS, seeded_up_to=0.3),
+            Contender("GNN + history", (0.1,), model, ALL_DAYS),
+            Contender("SISR", (0.1,)),
+            *earlier("release + history", (0.1, 0.3), ALL_DAYS),
+            *peers(1),
+            peer("HGS", 1, HGS(), cold=True),
         ]
     if name == "large":
-        limits = (0.01, 0.05, 0.1, 0.5, 1, LONG)
         return [
-            Contender("GNN", limits, model),
-            Contender("SISR", limits),
-            *_peers((1,), filo2_binary),
+            Contender("SISR", (0.05, 0.2, 0.4, 1), seeded_up_to=0.4),
+            Contender("SISR, 2 threads", (0.25,), threads=2),
+            *earlier("release", (0.2, 1)),
+            *peers(1),
         ]
+    if name == "cities":
+        return [Contender("SISR", (0.3, 3)), *earlier("release", (0.3,)), *peers(0.3)]
+    if name == "cities-few":
+        return [Contender("SISR", (0.3,)), *earlier("release", (0.3,)), *peers(0.3)]
     lengths = (0, 5, 20, ALL_DAYS) if name == "history" else (0,)
     return [
         Contender(method, (0.1,), scorer, days)
         for method, scorer in (("GNN", model), ("SISR", None))
         for days in lengths
     ]
-
-
-def _peers(limits: tuple[float, ...], filo2_binary: str | None) -> list[Contender]:
-    peers = [
-        Contender("PyVRP tuned, warm", (*limits, LONG), solver=PyVRP()),
-        Contender("PyVRP tuned, cold", limits, solver=PyVRP(), cold=True),
-        Contender("PyVRP defaults, warm", limits, solver=PyVRP(tuned=False)),
-        Contender("PyVRP defaults, cold", limits, solver=PyVRP(tuned=False), cold=True),
-        Contender("HGS", limits, solver=HGS(), cold=True),
-    ]
-    if filo2_binary:
-        peers.append(Contender("FILO2", limits, solver=filo2(filo2_binary), cold=True))
-    return peers

@@ -17,6 +17,7 @@ from reopt_gnn.data.depots import open_depot
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.scenarios import Scenario
+from reopt_gnn.problem.solution import Routes, edges_kept, route_edges
 
 
 def from_scratch(seconds: float = 5.0) -> pd.DataFrame:
@@ -74,6 +75,27 @@ def _huge_run(name: str, model: Any, solver: Any, limit: Any) -> dict[str, Any]:
     plan = Reoptimizer(depot.instance, depot.old, None, model, solver).solve(demands, limit)
     seconds = perf_counter() - began
     return {"limit": limit, "all_seconds": seconds, "peak_GB": _peak_gb(), "cost": plan.cost}
+
+
+def largest_day(size: int = 100_000, limit: float = 1.8) -> pd.DataFrame:
+    """Ten clients of a generated instance want one more. A new process, so that its peak counts."""
+    instance = generate_instance(size, demands="1-10", route_size=20)
+    old = Reoptimizer(instance, None).solve(instance.demands, iterations=100 * size).routes
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return pd.DataFrame(process.submit(_largest_runs, size, old, limit).result())
+
+
+def _largest_runs(size: int, old: Routes, limit: float) -> list[dict[str, Any]]:
+    instance, began = generate_instance(size, demands="1-10", route_size=20), perf_counter()
+    reoptimizer = Reoptimizer(instance, old)
+    rows, constructor = [], perf_counter() - began
+    for seed in range(3):
+        demands = Scenario.named("more10").draw(instance, np.random.default_rng(seed))
+        plan = reoptimizer.solve(demands, limit, seed=seed)
+        kept = 100 * edges_kept(route_edges(old), plan.routes, size + 1).mean()
+        times = {"limit": limit, "constructor_seconds": constructor, "seconds": plan.seconds}
+        rows.append({"clients": size} | times | {"kept_percent": kept, "peak_GB": _peak_gb()})
+    return rows
 
 
 def _peak_gb() -> float:

@@ -5,27 +5,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from reopt_gnn.experiments.benchmark.contenders import LONG
 from reopt_gnn.experiments.intervals import DAY, half_interval
 
 RUN = ["method", "history_days", "limit"]
+MEASURES = ["gap_percent", "above_old_percent", "kept_percent", "seconds", "time_used", "auc"]
 OURS = {
     "GNN + history": "#d1342f",
     "GNN": "#ee8a1c",
-    "frequency + history": "#8a5bb5",
+    "SISR, 2 threads": "#8a5bb5",
     "SISR + history": "#1f66b0",
     "SISR": "#3aa6b9",
 }
 
 
 def summary(rows: pd.DataFrame) -> pd.DataFrame:
-    by_day = rows.groupby(RUN + DAY, sort=False)[["gap_percent", "seconds", "auc"]].mean()
+    by_day = rows.groupby(RUN + DAY, sort=False)[MEASURES].mean()
     means = by_day.groupby(RUN, sort=False).agg(
         days=("gap_percent", "size"),
         gap_percent=("gap_percent", "mean"),
         interval=("gap_percent", half_interval),
-        seconds=("seconds", "mean"),
-        auc=("auc", "mean"),
+        **{name: (name, "mean") for name in MEASURES[1:]},
     )
     times = rows.groupby(RUN, sort=False)["seconds"]
     return means.assign(least_seconds=times.min(), most_seconds=times.max()).reset_index()
@@ -36,7 +35,7 @@ def paired(rows: pd.DataFrame, one: tuple[str, float], other: tuple[str, float])
     gaps = rows.groupby(["method", "limit", *DAY])["gap_percent"].mean()
     difference = (gaps[one] - gaps[other]).dropna()
     return (
-        f"{one[0]} at {one[1]:g} s minus {other[0]} at {other[1]:g} s: "
+        f"{one[0]} at {one[1]:g} minus {other[0]} at {other[1]:g}: "
         f"{difference.mean():+.3f} ± {half_interval(difference):.3f} points"
     )
 
@@ -45,12 +44,31 @@ def gap_table(means: pd.DataFrame, across: str, unit: str) -> str:
     """Gaps in percent. A time that is more than 10% off its limit stands in brackets."""
 
     def cell(row: pd.Series) -> str:
-        is_off = abs(row.seconds / row.limit - 1) > 0.1
+        is_off = abs(row.time_used - 1) > 0.1
         return f"{row.gap_percent:.3f} ± {row.interval:.3f}" + is_off * f" ({row.seconds:.2g} s)"
 
     cells = means.assign(cell=means.apply(cell, axis=1))
     table = cells.pivot(index="method", columns=across, values="cell").loc[means.method.unique()]
     return table.rename(columns=lambda value: f"{value:g} {unit}").fillna("").to_markdown()
+
+
+def city_table(rows: pd.DataFrame) -> str:
+    """For each city and on average: the cost above the old plan, and the edges kept."""
+    shown = ["above_old_percent", "kept_percent", "gap_percent", "time_used"]
+    by_city = rows.groupby(["method", "limit", "instance"], sort=False)[shown].mean()
+    table = []
+    for (method, limit), runs in by_city.groupby(["method", "limit"], sort=False):
+        cities = runs.droplevel(["method", "limit"])
+        if len(cities) == rows.instance.nunique():
+            cities.loc["mean"] = cities.mean()
+        cells = {
+            name: f"{run.above_old_percent:.2f} ({run.kept_percent:.1f})"
+            for name, run in cities.iterrows()
+        }
+        gap, used = cities.gap_percent.mean(), cities.time_used.mean()
+        more = {"gap": f"{gap:.2f}", "time used": f"{used:.0%}"}
+        table.append({"method": method, "ms a client": limit} | cells | more)
+    return pd.DataFrame(table).fillna("").to_markdown(index=False, disable_numparse=True)
 
 
 def time_figure(sets: dict[str, pd.DataFrame]) -> Figure:
@@ -63,16 +81,12 @@ def time_figure(sets: dict[str, pd.DataFrame]) -> Figure:
     ):
         for method, runs in means.groupby("method", sort=False):
             style = {"color": OURS.get(method, "#777777"), "marker": markers.get(method, "o")}
-            full, long = runs[runs.limit < LONG], runs[runs.limit >= LONG]
             line = "-" if method in OURS else ":"
             handles[method] = axes.errorbar(
-                full.seconds, full.gap_percent, full.interval, ls=line, elinewidth=0.6, **style
+                runs.seconds, runs.gap_percent, runs.interval, ls=line, elinewidth=0.6, **style
             )
-            axes.plot(long.seconds, long.gap_percent, ls="", fillstyle="none", **style)
-        title = (
-            f"{name.capitalize()} set, {means.days.max()} days (hollow: {means.days.min()} of them)"
-        )
-        axes.set(title=title, xscale="log", yscale="log", xlabel="seconds on one core")
+        title = f"{name.capitalize()} set, {means.days.max()} days"
+        axes.set(title=title, xscale="log", yscale="log", xlabel="seconds")
         axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         _finish(axes)

@@ -74,8 +74,7 @@ def reproduce(config: DictConfig, folder: Path) -> pd.DataFrame:
 
 def _trials(config: DictConfig, cells: list[Cell], mlp: Method, gnn: Method) -> Iterator[Trial]:
     """The quick ones first. A cell's methods run one after another, on the same machine."""
-    options, seed, exact = config.evaluation, config.seed, config.paper.exact
-    budget = Budget(options.time_limit if options.iterations is None else None, options.iterations)
+    budget, seed, exact = settings.budget(config), config.seed, config.paper.exact
     solvers = settings.build(config.solver)
     fast = [Evaluator(name, solver, budget, seed) for name, solver in solvers.items()]
     usual = Evaluator("sisr", SISR(), Budget(config.paper.default_time_limit), seed)

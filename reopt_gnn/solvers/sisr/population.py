@@ -1,98 +1,171 @@
 """Several short annealing runs, then more from crossings of the best."""
 
 import random
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from reopt_gnn.problem.instance import FloatArray, IntArray
-from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-from reopt_gnn.solvers.sisr.annealer import Annealer, Found
-from reopt_gnn.solvers.sisr.savings import savings_routes
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.annealing.annealer import Annealer
+from reopt_gnn.solvers.sisr.building import as_tour, as_visits, fewest_routes, num_routes
+from reopt_gnn.solvers.sisr.clock import Clock
+from reopt_gnn.solvers.sisr.fleet import with_routes
+from reopt_gnn.solvers.sisr.greedy import completed, made_feasible
+from reopt_gnn.solvers.sisr.items import Items, tour_cost
+from reopt_gnn.solvers.sisr.recombining.crossing import cross, differing
+from reopt_gnn.solvers.sisr.recombining.merge import merged
+from reopt_gnn.solvers.sisr.transfers.mover import Mover
+from reopt_gnn.solvers.sisr.tuning import Tuning
+
+NOWHERE = np.empty(0, dtype=np.int64)
+LEAN_FOUNDERS = 1, 4  # These runs try one vehicle fewer, if the total load allows it.
+PARTNERS = 4  # A run's result takes parts from this many of the best members.
 
 
-def evolve(
-    annealer: Annealer, problem: ContractedProblem, starts: Sequence[Routes], until: float
-) -> Visits:
-    """The best solution of a population whose size follows from the budget."""
-    tuning, rng = annealer.tuning, annealer.rng
-    effort = until * annealer.planned / len(problem.chains)  # Iterations for each chain.
-    size = tuning.population * effort**0.45 * min(1, 150 / len(problem.chains))
-    if len(starts) < size:  # Runs from one start need longer to differ.
-        size = max(len(starts), size * tuning.lone_population - 2)
-    size = max(1, min(round(size), 200))
-    children = round(tuning.children * size * (effort / 500) ** 0.25) if size > 1 else 0
-    founding = until * tuning.founding_share if children else until
+@dataclass(frozen=True, order=True)
+class Member:
+    cost: float
+    tour: IntArray = field(compare=False)
 
-    first = problem.project(starts[0]) if starts else savings_routes(problem)
-    members = [annealer.make_feasible(problem, first)]
-    heat = 1.0 if starts else tuning.scratch_heat
-    for index in range(size):
-        if annealer.progress() < (end := founding * (index + 1) / size):
-            start = problem.project(starts[index % len(starts)]) if index and starts else first
-            members.append(annealer.run(problem, start, end, heat))
 
-    for index in range(children):
-        end = founding + (until - founding) * (index + 1) / children
-        if annealer.progress() >= end:
-            continue
-        members = _fittest(members, max(2, 1 + round(size * (1 - index / children) ** 2)))
+class Population:
+    def __init__(
+        self,
+        items: Items,
+        clock: Clock,
+        tuning: Tuning,
+        seed: int,
+        fading: tuple[float, float] = (1.0, 0.0),
+    ) -> None:
+        """`fading` is the share of the price on new edges that holds at first, and at last."""
+        self.items, self.clock, self.tuning, self.fading = items, clock, tuning, fading
+        self.rng, self.fewest = random.Random(seed), fewest_routes(items)
+        self.annealer = Annealer(items, tuning, self.rng.getrandbits(32))
+        self.members: list[Member] = []  # The best first.
+        self.by_fleet: dict[int, Member] = {}  # The best result with each number of vehicles.
+        self._shortened = np.inf  # The best plan's cost when chains last searched it.
+
+    def evolve(
+        self, starts: Sequence[IntArray], heat: float, focus: IntArray = NOWHERE
+    ) -> IntArray:
+        """The best plan found from `starts`, which may be overloaded or lack items."""
+        tuning, clock, size = self.tuning, self.clock, len(self.items.loads)
+        effort = clock.planned / size  # Iterations for each item.
+        founders = tuning.population * effort**0.45 * min(1, 150 / size)
+        if len(starts) < founders:  # Runs from one start need longer to differ.
+            founders = max(len(starts), founders * tuning.lone_population - 2)
+        founders = max(1, min(round(founders), 200))
+        children = round(tuning.children * founders * (effort / 500) ** 0.25) * (founders > 1)
+        founding = tuning.founding_share if children else 1.0
+
+        self.members = [self._member(made_feasible(self.items, starts[0]))]
+        for index in range(founders):
+            if clock.progress() < (end := founding * (index + 1) / founders):
+                self._found(starts[index % len(starts)], index, end, heat, focus)
+        for index in range(children):
+            end = founding + (1 - founding) * (index + 1) / children
+            if clock.progress() < end - 0.3 * (1 - founding) / children:
+                del self.members[max(2, 1 + round(founders * (1 - index / children) ** 2.5)) :]
+                self._breed(end)
+        return self.members[0].tour
+
+    def _found(self, start: IntArray, index: int, end: float, heat: float, focus: IntArray) -> None:
+        start, fleet = completed(self.items, start, self.annealer.price), None
+        usual = num_routes(self.members[0].tour)
+        if index in LEAN_FOUNDERS and min(usual, num_routes(start)) > self.fewest:
+            fleet = usual - 1
+        elif index and self.rng.random() < self.tuning.fleet_rate:
+            fleet = self._other_fleet()
+        start = self._resized(start, fleet)
+        if tour_cost(self.items, start) == np.inf:
+            start = self._repaired(start, end, fleet)
+        self._run(start, end, heat, focus, fleet)
+
+    def _breed(self, end: float) -> None:
+        tuning, rng, members = self.tuning, self.rng, self.members
         better, other = sorted(rng.sample(members, 2) if len(members) > 1 else members * 2)
-        crossed = rng.random() < tuning.crossover_rate
-        child = cross(better.visits, other.visits, rng) if crossed else better.visits
-        focus = tuning.difference_focus * _differences(problem, better.visits, other.visits)
-        members.append(annealer.run(problem, child, end, tuning.child_heat, focus))
-    return min(members).visits
+        child, fleet, usual = better.tour, None, num_routes(members[0].tour)
+        # A tighter plan improves more slowly, so it would lose to the others before it is done.
+        lean = self.by_fleet.get(usual - 1)
+        is_close = lean and lean.cost < members[0].cost * (1 + tuning.lean_gap)
+        if lean and is_close and rng.random() < tuning.lean_rate:
+            child, fleet = lean.tour, usual - 1
+        elif rng.random() < tuning.fleet_rate:
+            fleet = self._other_fleet()
+        elif rng.random() < tuning.crossover_rate:
+            child = as_tour(cross(as_visits(child), as_visits(other.tour), rng))
+            child = completed(self.items, child, self.annealer.price)
+        focus = differing(better.tour, other.tour)
+        self._run(self._resized(child, fleet), end, tuning.child_heat, focus, fleet)
 
+    def _run(
+        self, start: IntArray, end: float, heat: float, focus: IntArray, fleet: int | None
+    ) -> None:
+        """Anneal, with `fleet` vehicles or any number, and take in the result."""
+        annealer, items, clock = self.annealer, self.items, self.clock
+        began, focus = clock.progress(), focus.repeat(self.tuning.focus)
+        for is_last in (fleet is None, True):
+            annealer.start(start, self._price(), fleet)
+            for current in annealer.cool(clock, end, heat, focus):
+                self._graft(current)
+            found = [] if (best := annealer.best()) is None else [self._member(best)]
+            if (promise := annealer.promise()) is None:
+                break
+            lead = (self.members[0].cost - annealer.now["cost"]) / annealer.spacing
+            if lead > self.tuning.rescue:
+                promise = self._repaired(promise, 1.0, num_routes(promise))
+            found.append(self._member(made_feasible(items, promise)))
+            if is_last or lead < 2 or min(found) < self.members[0]:
+                break
+            # This fleet would win if only its load could be packed, so it gets as long again.
+            start, heat, end = promise, 0.0, min(1.0, clock.progress() + end - began)
+        self._admit(min(found))
 
-def cross(host: Visits, donor: Visits, rng: random.Random) -> Visits:
-    """Replace a group of the host's routes by the donor's routes that overlap them most.
+    def _admit(self, member: Member) -> None:
+        items, fleet = self.items, num_routes(member.tour)
+        self.by_fleet[fleet] = min(member, self.by_fleet.get(fleet, member))
+        for other in self.members[:PARTNERS]:
+            joint = self._member(merged(items, member.tour, other.tour))
+            if not np.isclose(joint.cost, other.cost, rtol=1e-12):  # Else it is just a copy.
+                member = joint
+        if all(member.cost != other.cost for other in self.members):
+            self.members = sorted([*self.members, member])
+        self._graft(member.tour)
+        if self.members[0].cost < self._shortened and self.clock.progress() < 1:
+            mover = Mover(items, self.members[0].tour, self.tuning)
+            mover.shorten(self.clock, 1.0)
+            self.members[0] = self._member(mover.tour())
+            self._shortened = self.members[0].cost
 
-    Chains that neither part covers are left out, for the search to insert.
-    """
-    in_host = {visit >> 1: index for index, route in enumerate(host) for visit in route}
-    in_donor = {visit >> 1: index for index, route in enumerate(donor) for visit in route}
-    different = [i for i, route in enumerate(donor) if len({in_host[v >> 1] for v in route}) > 1]
-    if not different:
-        return host
-    wanted = rng.randint(1, max(1, 2 * len(different) // 3))
-    given: list[int] = []
-    dropped: list[int] = []
-    host_overlap: Counter[int] = Counter()
-    donor_overlap = Counter([rng.choice(different)])
-    while len(given) < wanted and _take_largest(donor_overlap, given):
-        host_overlap.update(in_host[visit >> 1] for visit in donor[given[-1]])
-        if _take_largest(host_overlap, dropped):
-            donor_overlap.update(in_donor[visit >> 1] for visit in host[dropped[-1]])
-    rest = [
-        [visit for visit in route if in_donor[visit >> 1] not in given]
-        for index, route in enumerate(host)
-        if index not in dropped
-    ]
-    return [donor[index] for index in given] + rest
+    def _graft(self, tour: IntArray) -> None:
+        """Let the best plan take what it can from `tour`, or the other way round."""
+        best = self.members[0]
+        if (joint := merged(self.items, best.tour, tour)) is not best.tour:
+            self.members[0] = best = self._member(joint)
+        if tour_cost(self.items, tour) < np.inf:
+            joint_member = self._member(merged(self.items, tour, best.tour))
+            if joint_member.cost < best.cost * (1 - 1e-12):
+                self.members.insert(0, joint_member)
 
+    def _other_fleet(self) -> int:
+        usual = num_routes(self.members[0].tour)
+        is_fewer = usual > self.fewest and self.rng.random() < 0.6
+        return usual - 1 if is_fewer else min(usual + 1, len(self.items.loads))
 
-def _take_largest(overlap: Counter[int], taken: list[int]) -> bool:
-    left = [index for index in overlap if index not in taken]
-    if left:
-        taken.append(max(left, key=overlap.__getitem__))
-    return bool(left)
+    def _resized(self, tour: IntArray, fleet: int | None) -> IntArray:
+        """No price makes too few routes feasible, so without a `fleet` there are enough."""
+        count = fleet or max(num_routes(tour), self.fewest)
+        return with_routes(self.items, tour, count, self.annealer.price, self.rng)
 
+    def _repaired(self, tour: IntArray, until: float, fleet: int | None) -> IntArray:
+        mover = Mover(self.items, tour, self.tuning, self._price(), fleet)
+        mover.repair(self.clock, until)
+        return mover.tour()
 
-def _fittest(members: list[Found], count: int) -> list[Found]:
-    """The cheapest members, one for each cost."""
-    return sorted({member.cost: member for member in members}.values())[:count]
+    def _price(self) -> float:
+        first, last = self.fading
+        return self.tuning.new_edge_price * (first + (last - first) * min(self.clock.progress(), 1))
 
-
-def _differences(problem: ContractedProblem, one: Visits, other: Visits) -> FloatArray:
-    """1 at both ends of the chains whose neighbours differ between two solutions, else 0."""
-
-    def signature(visits: Visits) -> IntArray:
-        tour = np.array([0] + [x for route in visits for x in (*((v >> 1) + 1 for v in route), 0)])
-        sums = np.zeros(len(problem.chains) + 1, dtype=np.int64)
-        sums[tour[1:-1]] = tour[:-2] ** 2 + tour[2:] ** 2
-        return sums[1:]
-
-    return np.repeat(signature(one) != signature(other), 2).astype(np.float64)
+    def _member(self, tour: IntArray) -> Member:
+        return Member(tour_cost(self.items, tour), tour)

@@ -1,52 +1,102 @@
-"""Large problems, one group of neighbouring routes at a time.
+"""Large problems, a few neighbouring routes at a time, and most where the day has changed."""
 
-Each region keeps its own best solution and needs only its own routes to be feasible, where a run
-over the whole problem improves only when all its parts happen to be good at once.
-"""
-
-from itertools import count
+import random
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-from reopt_gnn.solvers.sisr.annealer import Annealer
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.base import Budget
+from reopt_gnn.solvers.sisr.carving import Carver, Region
+from reopt_gnn.solvers.sisr.clock import Clock
+from reopt_gnn.solvers.sisr.crew import Crew
+from reopt_gnn.solvers.sisr.items import Items, tour_cost
+from reopt_gnn.solvers.sisr.layout import lay_out, replace_routes, tour_of
+from reopt_gnn.solvers.sisr.population import Population
+from reopt_gnn.solvers.sisr.tuning import Tuning
 
-MIN_ROUTES = 4
-
-
-def improve_regions(annealer: Annealer, problem: ContractedProblem, visits: Visits) -> Visits:
-    """Spend the rest of the budget on feasible `visits`, least visited chains first."""
-    tuning, size = annealer.tuning, len(problem.chains)
-    effort = tuning.region_effort * (annealer.planned / size) ** 0.5
-    turns = np.random.default_rng(annealer.rng.getrandbits(32)).random(size)
-    routes = [np.array(route) for route in visits]
-    while (progress := annealer.progress()) < 1:
-        nearest = _nearest_routes(problem, routes, int(turns.argmin()), tuning.region_size)
-        chosen = [routes.pop(index) for index in sorted(nearest, reverse=True)]
-        chains = np.concatenate(chosen) >> 1
-        turns[chains] += 1
-        region = ContractedProblem(
-            problem.instance,
-            problem.demands,
-            [problem.chains[chain] for chain in chains.tolist()],
-            problem.tied.reshape(-1, 2)[chains].ravel(),
-        )
-        renumbered = count(0, 2)
-        start = [[next(renumbered) + (visit & 1) for visit in route.tolist()] for route in chosen]
-        until = min(1.0, progress + effort * len(chains) / annealer.planned)
-        for route in map(np.array, annealer.run(region, start, until, tuning.region_heat).visits):
-            routes.append(2 * chains[route >> 1] + (route & 1))
-    return [route.tolist() for route in routes]
+QUIET, DISTURBED = 0, 1
+REACH = 4  # Items that are worth searching, for each one that is disturbed.
+LEAST_EFFORT = 12  # Iterations for each item: with fewer, setting a region up would take longer.
+MEMORY = 0.8
 
 
-def _nearest_routes(
-    problem: ContractedProblem, routes: list[np.ndarray], chain: int, size: int
-) -> list[int]:
-    """The routes that pass closest to `chain`, enough of them to hold `size` chains."""
-    lengths = np.array([len(route) for route in routes])
-    distances = problem.instance.distance(
-        problem.ends[2 * chain], problem.ends[np.concatenate(routes)]
-    )
-    order = np.minimum.reduceat(distances, lengths.cumsum() - lengths).argsort(kind="stable")
-    enough = int(np.searchsorted(lengths[order].cumsum(), size)) + 1
-    return list(order[: max(enough, MIN_ROUTES)])
+class Regions:
+    """Regions centre on the least visited item of one of two kinds: disturbed today, or quiet.
+
+    Each kind gets time in proportion to what it has lately gained for it. So a good old plan is
+    searched where the day changed it, and a poor one everywhere.
+    """
+
+    def __init__(
+        self,
+        items: Items,
+        is_disturbed: NDArray[np.bool_],
+        clock: Clock,
+        tuning: Tuning,
+        rng: random.Random,
+        crew: Crew,
+    ) -> None:
+        self.items, self.clock, self.tuning, self.rng, self.crew = items, clock, tuning, rng, crew
+        self.kinds = np.flatnonzero(~is_disturbed), np.flatnonzero(is_disturbed)
+        self.turns = np.random.default_rng(rng.getrandbits(32)).random(len(is_disturbed))
+        self.gained, self.spent = np.zeros(2), np.zeros(2)
+
+    def improve(self, tour: IntArray, until: float) -> IntArray:
+        """Search the feasible `tour` up to the progress `until`."""
+        clock, layout = self.clock, lay_out(self.items, tour)
+        carver = Carver(self.items, layout)
+        while (progress := clock.progress()) < until:
+            kind = self._next_kind()
+            regions = self._carve(carver, self.kinds[kind])
+            size = np.mean([len(region.items.loads) for region in regions])
+            share = self._effort(kind) * size / clock.planned
+            budget = clock.take(progress + share if progress + 1.4 * share < until else until)
+            seeds = [self.rng.getrandbits(32) for _ in regions]
+            search = partial(self._search, budget=budget, fading=1 - progress)
+            jobs = [partial(search, *job) for job in zip(regions, seeds, strict=True)]
+            self.gained[kind] *= MEMORY
+            for region, found in zip(regions, self.crew.run(jobs), strict=True):
+                gain = tour_cost(region.items, region.start) - tour_cost(region.items, found)
+                if gain > self.items.whisker / 2:
+                    self.gained[kind] += gain
+                    replace_routes(layout, self.items, region.routes, region.expand(found))
+            self.spent[kind] = MEMORY * self.spent[kind] + share
+        return tour_of(layout)
+
+    def _next_kind(self) -> int:
+        quiet, disturbed = map(len, self.kinds)
+        if not quiet or not disturbed:
+            return DISTURBED if disturbed else QUIET
+        if not self.spent.all():
+            return QUIET if self.spent[DISTURBED] else DISTURBED
+        rates = self.gained / self.spent
+        share = max(rates[QUIET] / (rates.sum() or 1), self.tuning.probe_rate)
+        share = min(share, quiet / (quiet + disturbed))
+        odds = share / self._effort(QUIET), (1 - share) / self._effort(DISTURBED)
+        return self.rng.choices((QUIET, DISTURBED), odds)[0]
+
+    def _effort(self, kind: int) -> float:
+        """Iterations for each item of a region: with more time, both longer and more visits."""
+        size = len(self.turns)
+        active = min(size, REACH * len(self.kinds[DISTURBED])) if kind == DISTURBED else size
+        per_item = self.crew.size * self.clock.planned / max(active, self.tuning.region_size)
+        return max(self.tuning.region_effort * per_item**0.5, LEAST_EFFORT)
+
+    def _carve(self, carver: Carver, centres: IntArray) -> list[Region]:
+        """A region for each thread, with no route in common."""
+        layout, regions = carver.layout, []
+        taken = np.zeros(len(layout.routes), dtype=np.uint8)
+        size = min(self.tuning.region_size, len(self.turns) // min(self.crew.size, 2))
+        while len(centres):
+            regions.append(carver.carve(int(centres[self.turns[centres].argmin()]), size, taken))
+            self.turns[regions[-1].free] += np.linspace(1, 0.5, len(regions[-1].free))
+            if len(regions) == self.crew.size:
+                break
+            centres = centres[taken[layout.seats["route"][centres]] == 0]
+        return regions
+
+    def _search(self, region: Region, seed: int, budget: Budget, fading: float) -> IntArray:
+        population = Population(region.items, Clock(budget), self.tuning, seed, (fading, fading))
+        return population.evolve([region.start], self.tuning.region_heat)

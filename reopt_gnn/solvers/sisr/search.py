@@ -1,133 +1,83 @@
-"""One annealing run: the kernel's state behind a small Python interface."""
+"""The order of the search's phases, for small problems and for large ones."""
 
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+import random
+from collections.abc import Iterable, Sequence
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.problem.instance import FloatArray, Instance
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-from reopt_gnn.solvers.sisr import state as layout
-from reopt_gnn.solvers.sisr.anneal import anneal
-from reopt_gnn.solvers.sisr.state import CLOSED, MAX_PIECES, State
-from reopt_gnn.solvers.sisr.transfer import load_tour, read_tour
-
-MAX_DENSE_NODES = 1500  # Beyond this, computing a distance beats fetching it from memory.
-
-
-class Geometry(NamedTuple):
-    matrix: NDArray[np.float32]
-    coords: NDArray[np.float64]
-    neighbours: NDArray[np.uint32]
-
-
-_geometries: WeakKeyDictionary[Instance, Geometry] = WeakKeyDictionary()
-
-
-def geometry(instance: Instance) -> Geometry:
-    """An instance's distances in the kernel's types, made once."""
-    if instance not in _geometries:
-        dense = instance.matrix is not None or instance.num_nodes <= MAX_DENSE_NODES
-        nodes = np.arange(instance.num_nodes if dense else 0)
-        _geometries[instance] = Geometry(
-            instance.distance(nodes[:, None], nodes).astype(np.float32, order="C"),
-            np.zeros((0, 2)) if dense else np.array(instance.coords, order="C"),
-            instance.neighbours.astype(np.uint32, order="C"),
-        )
-    return _geometries[instance]
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.building import fewest_routes, num_routes
+from reopt_gnn.solvers.sisr.clock import Clock
+from reopt_gnn.solvers.sisr.crew import Crew
+from reopt_gnn.solvers.sisr.fleet import with_routes
+from reopt_gnn.solvers.sisr.greedy import completed, made_feasible
+from reopt_gnn.solvers.sisr.items import Items, tour_cost
+from reopt_gnn.solvers.sisr.population import NOWHERE, Population
+from reopt_gnn.solvers.sisr.recombining.crossing import differing
+from reopt_gnn.solvers.sisr.recombining.merge import merged
+from reopt_gnn.solvers.sisr.regions import Regions
+from reopt_gnn.solvers.sisr.transfers.mover import Mover
+from reopt_gnn.solvers.sisr.tuning import Tuning
 
 
 class Search:
-    """A current solution, which may overload vehicles, and the best feasible one so far."""
+    def __init__(self, items: Items, clock: Clock, tuning: Tuning, seed: int, crew: Crew) -> None:
+        self.items, self.clock, self.tuning, self.crew = items, clock, tuning, crew
+        self.rng = random.Random(seed)
 
-    def __init__(
-        self, problem: ContractedProblem, visits: Visits, seed: int, **settings: float
-    ) -> None:
-        """Start from `visits`, and insert the chains that they leave out.
+    def run(
+        self, starts: Sequence[IntArray], heat: float, is_changed: NDArray[np.bool_]
+    ) -> IntArray:
+        """The best plan found from `starts`. `is_changed` marks the items whose load is new."""
+        tuning, clock, size = self.tuning, self.clock, len(self.items.loads)
+        if size < tuning.large:
+            return self._whole(starts, 1.0, heat, NOWHERE, 0.0)
+        first = completed(self.items, starts[0])
+        tour, is_disturbed = self._repaired(first), is_changed.copy()
+        is_disturbed[differing(first, tour)] = True
+        if size <= tuning.largest_whole and clock.progress() < 1:
+            until, focus = clock.progress() + tuning.whole_share, np.flatnonzero(is_disturbed)
+            tour = self._whole([tour, *starts[1:]], until, heat, focus, 1.0)
+            is_disturbed[differing(first, tour)] = True
+        regions = Regions(self.items, is_disturbed, clock, tuning, self.rng, self.crew)
+        for left in range(tuning.rounds, 0, -1):
+            tour = regions.improve(tour, clock.progress() + (1 - clock.progress()) / left)
+            if left > 1:  # Only chains carry load from one region to another.
+                mover = Mover(self.items, tour, tuning)
+                mover.shorten(
+                    clock, clock.progress() + tuning.shorten_share / 2, differing(first, tour)
+                )
+                tour = mover.tour()
+        return tour
 
-        `settings` are fields of the counters. By default no insertion overloads a vehicle.
-        """
-        self.problem = problem
-        self.state = _empty_state(problem)
-        self.now = self.state.counters[0]
-        self.now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
-        for name, value in settings.items():
-            self.now[name] = value
-        tour = np.array([visit for route in visits for visit in (*route, -1)], dtype=np.int64)
-        placed = np.zeros(len(problem.chains), dtype=np.bool_)
-        placed[tour[tour >= 0] >> 1] = True
-        missing = np.flatnonzero(~placed)
-        missing = missing[np.argsort(-problem.instance.distance(0, problem.ends[2 * missing]))]
-        load_tour(self.state, tour, missing)
+    def _repaired(self, start: IntArray) -> IntArray:
+        """The best of the chains' repair and the greedy one, which can win on large demands."""
+        items, tuning, clock = self.items, self.tuning, self.clock
+        greedy, fewest = made_feasible(items, start), fewest_routes(items)
+        if fewest > num_routes(start) + 1:  # Chains would open them all beside the depot.
+            start = with_routes(items, start, fewest, 0.0, self.rng)
+        mover = Mover(items, start, tuning, tuning.chain_price)
+        mover.repair(clock, tuning.repair_share)
+        until = min(clock.progress() + tuning.shorten_share, tuning.repair_share)
+        mover.shorten(clock, until, differing(start, mover.tour()))
+        return self._combined([greedy, made_feasible(items, mover.tour())])
 
-    @property
-    def best_cost(self) -> float:
-        """Infinite until a solution is feasible; comparable only within one problem."""
-        return float(self.now["best_cost"])
+    def _whole(
+        self, starts: Sequence[IntArray], until: float, heat: float, focus: IntArray, fading: float
+    ) -> IntArray:
+        """A population for each thread, which takes every so many of the starts."""
+        budget, threads = self.clock.take(until), self.crew.size
 
-    def focus(self, weights: FloatArray) -> None:
-        """Centre ruins on the ends in proportion to `weights`, which are 1 or more."""
-        seeds = np.repeat(self.problem.ends, np.rint(weights).astype(np.int64))
-        self.state = self.state._replace(seeds=seeds.astype(np.uint32))
+        def evolve(turn: int, seed: int, clock: Clock) -> IntArray:
+            population = Population(self.items, clock, self.tuning, seed, (1.0, fading))
+            return population.evolve(starts[turn::threads] or starts, heat, focus)
 
-    def run(self, iterations: int) -> None:
-        anneal(self.state, iterations)
+        seeds = [self.rng.getrandbits(32) for _ in range(threads)]
+        jobs = [partial(evolve, turn, seed, Clock(budget)) for turn, seed in enumerate(seeds)]
+        return self._combined(self.crew.run(jobs))
 
-    def visits(self, *, best: bool) -> Visits:
-        tour = np.empty(2 * len(self.problem.chains), dtype=np.int64)
-        routes: Visits = [[]]
-        for visit in tour[: read_tour(self.state, best, tour)].tolist():
-            if visit < 0:
-                routes.append([])
-            else:
-                routes[-1].append(visit)
-        return routes[:-1]
-
-
-def _empty_state(problem: ContractedProblem) -> State:
-    instance, num_chains = problem.instance, len(problem.chains)
-    # A move may open routes before the ones it emptied are closed. One more route, and one more
-    # chain in it, stand for "not in the problem".
-    num_routes = num_chains + min(num_chains, MAX_PIECES)
-    num_ends = 2 * (num_chains + num_routes)
-
-    ends = np.zeros(num_ends, dtype=layout.END)
-    ends["link"] = np.arange(num_ends) ^ 1
-    ends["node"][: 2 * num_chains] = problem.ends
-    ends["tied"][: 2 * num_chains] = problem.tied
-    chains = np.zeros(num_chains + 1, dtype=layout.CHAIN)
-    chains["load"][:-1], chains["route"] = problem.loads, num_routes
-    routes = np.zeros(num_routes + 1, dtype=layout.ROUTE)
-    routes["load"] = routes["saved_load"] = CLOSED
-    counters = np.zeros(1, dtype=layout.COUNTERS)
-    counters["first_depot"], counters["num_spare"] = 2 * num_chains, num_routes
-    counters["capacity"], counters["best_cost"] = instance.capacity, np.inf
-    counters["look_far"] = True
-    counters["max_load"] = instance.capacity
-    counters["max_spare"] = num_routes + problem.loads.sum() // -instance.capacity
-    counters["rounding"] = layout.ROUNDINGS[instance.rounding]
-
-    def indices(size: int) -> NDArray[np.uint32]:
-        return np.zeros(size, dtype=np.uint32)
-
-    return State(
-        counters=counters,
-        ends=ends,
-        saved_ends=ends.copy(),
-        chains=chains,
-        routes=routes,
-        pieces=np.zeros(MAX_PIECES, dtype=layout.PIECE),
-        order=indices(MAX_PIECES),
-        spare=np.arange(num_routes - 1, -1, -1, dtype=np.uint32),
-        moved=indices(num_chains),
-        touched=indices(2 * MAX_PIECES),
-        written=indices(6 * MAX_PIECES),
-        candidates=indices(num_routes + 1),
-        best_links=ends["link"].copy(),
-        unsaved=indices(num_ends + 1),
-        is_unsaved=np.zeros(num_ends, dtype=np.bool_),
-        **geometry(instance)._asdict(),
-        chain_of=(problem.chain_of % (num_chains + 1)).astype(np.uint32),
-        seeds=problem.ends.astype(np.uint32),
-    )
+    def _combined(self, tours: Iterable[IntArray]) -> IntArray:
+        ranked = sorted(tours, key=partial(tour_cost, self.items))
+        return reduce(partial(merged, self.items), ranked)

@@ -1,26 +1,39 @@
-"""The solver: a population of annealing runs, then regions if the problem is large."""
+"""The solver: a population of annealing runs, on the whole problem or on its regions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 
+import numpy as np
+
+from reopt_gnn.problem.generator import generate_instance
+from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
-from reopt_gnn.solvers.sisr.annealer import Annealer, Tuning, planned_iterations
-from reopt_gnn.solvers.sisr.population import evolve
-from reopt_gnn.solvers.sisr.regions import improve_regions
+from reopt_gnn.solvers.sisr.building import as_tour, as_visits, geometry, items_of, projected
+from reopt_gnn.solvers.sisr.clock import Clock, planned_iterations
+from reopt_gnn.solvers.sisr.crew import Crew
+from reopt_gnn.solvers.sisr.greedy import made_feasible
+from reopt_gnn.solvers.sisr.recombining.merge import merged
+from reopt_gnn.solvers.sisr.savings import savings_routes
+from reopt_gnn.solvers.sisr.search import Search
+from reopt_gnn.solvers.sisr.tuning import Tuning
 
+FINISH_SECONDS = 1e-6  # For each item: what follows the search.
 FIXING_EFFORT = 500  # Iterations for each client.
 FIXING_STARTS = 30  # This many starts halve it.
 
 
 @dataclass(frozen=True)
 class SISR:
-    """Ruin and recreate with chains as native items. A zero budget just repairs the start."""
+    """Ruin and recreate, and transfer chains. A zero budget just repairs the start, greedily."""
 
     tuning: Tuning = field(default_factory=Tuning)
     # The hard part is packing, and heavy chains hinder that more than fewer items help.
     chain_load = 0.3
+    gains_from_fixing = False
+    uses_threads = True
 
     def fixing_share(self, num_clients: int, num_starts: int, budget: Budget) -> float:
         """The share of a budget after which wrongly fixed edges cost more than contraction saves.
@@ -35,8 +48,39 @@ class SISR:
     ) -> Result:
         if not problem.chains:
             return Result([])
-        annealer = Annealer(problem, budget, seed, self.tuning)
-        if len(problem.chains) < 1.8 * self.tuning.region_size:
-            return Result(evolve(annealer, problem, starts, 1.0))
-        visits = evolve(annealer, problem, starts, self.tuning.whole_share)
-        return Result(improve_regions(annealer, problem, visits))
+        tuning, size = self.tuning, len(problem.chains)
+        if budget.seconds:
+            budget = replace(budget, seconds=max(budget.seconds - FINISH_SECONDS * size, 0.0))
+        clock, items = Clock(budget), items_of(problem)
+        # No more starts than there can be runs.
+        count = 1 + int(budget.threads * tuning.population * (clock.planned / size) ** 0.45 + 0.5)
+        usable = starts[: count if size <= tuning.largest_whole else 1]
+        tours = [projected(problem, start) for start in usable]
+        is_warm = bool(tours) and (size < tuning.large or 2 * np.sum(tours[0] >= 0) >= size)
+        tours = tours if is_warm else [as_tour(savings_routes(problem))]
+        if clock.progress() >= 1:
+            return Result(as_visits(made_feasible(items, tours[0])))
+        changed = problem.chain_of[problem.demands != problem.instance.demands]
+        is_changed = np.full(size, not is_warm)
+        is_changed[changed[changed >= 0]] = True
+        with Crew(budget.threads) as crew:
+            heat = 1.0 if is_warm else tuning.scratch_heat
+            tour = Search(items, clock, tuning, seed, crew).run(tours, heat, is_changed)
+        if problem.old:  # Undo every change that gains nothing.
+            tour = merged(items, tour, projected(problem, problem.old))
+        return Result(as_visits(tour))
+
+
+def prepare(instance: Instance) -> None:
+    """Do what would make the first search of an instance slow."""
+    geometry(instance)
+    _load_kernel()
+
+
+@cache
+def _load_kernel() -> None:
+    """Compile or load every entry of the kernel, by a tiny search that goes through all phases."""
+    instance = generate_instance(30)
+    start = [list(range(1, instance.num_clients))]
+    problem = ContractedProblem.whole(instance, instance.demands)
+    SISR(Tuning(large=0, repair_share=0.3)).solve(problem, [start], Budget(iterations=2000), 0)

@@ -2,17 +2,18 @@
 
 import math
 
+from reopt_gnn.solvers.sisr.annealing.links import begin_move, is_depot, uniform
+from reopt_gnn.solvers.sisr.annealing.recreate import recreate
+from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
+from reopt_gnn.solvers.sisr.annealing.state import CLOSED, RECENT, State
 from reopt_gnn.solvers.sisr.jit import entry, step
-from reopt_gnn.solvers.sisr.links import begin_move, is_depot, uniform
-from reopt_gnn.solvers.sisr.recreate import recreate
-from reopt_gnn.solvers.sisr.ruin import remove_strings
-from reopt_gnn.solvers.sisr.state import CLOSED, State
 
 
 @step
 def accept(state: State) -> None:
     now = state.counters[0]
     now.cost += now.distance_change
+    is_change = abs(now.distance_change) > 1e-3 * now.temperature  # Most put everything back.
     for index in range(now.num_moved):
         chain = state.chains[state.moved[index]]
         chain.route = state.pieces[chain.piece].route
@@ -28,6 +29,10 @@ def accept(state: State) -> None:
         record.saved_load = record.load
     for index in range(now.num_written):
         end = state.written[index]
+        has_changed = state.saved_ends[end].link >> 1 != state.ends[end].link >> 1
+        if is_change and has_changed and not is_depot(state, end):
+            state.recent[now.num_recent % RECENT] = end >> 1
+            now.num_recent += 1
         state.saved_ends[end] = state.ends[end]
         state.unsaved[now.num_unsaved] = end
         now.num_unsaved += not state.is_unsaved[end]
@@ -48,7 +53,7 @@ def reject(state: State) -> None:
 
 @step
 def has_enough_routes(state: State) -> bool:
-    """Overload must not pay for closing a route that the total demand needs."""
+    """Overload must not pay for closing a route that is needed."""
     now, emptied = state.counters[0], 0
     for index in range(now.num_touched):
         emptied += is_depot(state, state.ends[now.first_depot + 2 * state.touched[index]].link)

@@ -1,11 +1,9 @@
 """The kernel's primitives: random numbers, distances, and changes that can be undone."""
 
-import math
-
 import numpy as np
 
+from reopt_gnn.solvers.sisr.annealing.state import State
 from reopt_gnn.solvers.sisr.jit import step
-from reopt_gnn.solvers.sisr.state import State
 
 
 @step
@@ -23,23 +21,20 @@ def below(state: State, bound: int) -> int:
 
 @step
 def distance(state: State, origin: int, destination: int) -> np.float32:
-    if len(state.matrix):
-        return state.matrix[origin, destination]
-    dx = state.coords[origin, 0] - state.coords[destination, 0]
-    dy = state.coords[origin, 1] - state.coords[destination, 1]
-    length, rounding = math.sqrt(dx * dx + dy * dy), state.counters[0].rounding
-    if rounding == 1:
-        length = np.floor(length + 0.5)
-    elif rounding == 2:
-        length = np.ceil(length)
-    elif rounding == 3:
-        length = np.floor(length)
-    return np.float32(length)
+    return state.matrix[origin, destination]
 
 
 @step
 def between(state: State, end: int, other: int) -> float:
     return np.float64(distance(state, state.ends[end].node, state.ends[other].node))
+
+
+@step
+def chord(state: State, head: int, tail: int) -> float:
+    """The distance between a piece's ends, by the depot if a tie or a closed road forbids it."""
+    first, last = state.ends[head].node, state.ends[tail].node
+    around = distance(state, 0, first) + distance(state, 0, last)
+    return np.float64(min(distance(state, first, last), around))
 
 
 @step
@@ -53,7 +48,7 @@ def join(state: State, end: int, other: int) -> float:
     now, first, second = state.counters[0], state.ends[end], state.ends[other]
     length = between(state, end, other)
     first.link, second.link = other, end
-    first.span = second.span = -np.inf if first.tied | second.tied else length
+    first.span = second.span = length
     state.written[now.num_written] = end
     state.written[now.num_written + 1] = other
     now.num_written += 2

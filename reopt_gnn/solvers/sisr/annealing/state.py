@@ -1,43 +1,34 @@
-"""The kernel's state.
+"""The state of an annealing run.
 
 Routes are undirected linked lists of ends. Chain `i` has the ends `2i` and `2i + 1`, and each end
 links to the end across the edge, so a chain is reversed just by how it is linked. Route `r` is a
 ring through its own copy of the depot, whose ends are `first_depot + 2r` and the one after.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reopt_gnn.solvers.sisr.jit import record
+
 MAX_STRINGS = 4  # Per move.
 MAX_STRING = 4  # Pieces in a string.
 MAX_PIECES = MAX_STRINGS * MAX_STRING
+RECENT = 32  # Changed chains that are remembered; a power of two.
 CLOSED = 2**60  # The load of a route that is not in use: nothing fits it.
-ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3}
 
-unsigned: Callable[[Any], int] = cast(Any, np.uint32)  # An index, to the type checker too.
-
-
-def _record(**fields: str) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
-# Indices are unsigned, which spares Numba's check for negative ones. `span` is the length of the
-# edge at this end, or -inf where a tie to the depot forbids inserting there.
-END = _record(link="u4", node="u4", span="f4", tied="u4")
-CHAIN = _record(load="i8", route="u4", piece="u4")
-ROUTE = _record(load="i8", saved_load="i8", touched_at="i8", seen_at="i8")
+END = record(link="u4", node="u4", span="f4")  # `span` is the length of the edge at this end.
+CHAIN = record(load="i8", route="u4", piece="u4")
+ROUTE = record(load="i8", saved_load="i8", touched_at="i8", seen_at="i8")
 # A piece is a removed run of chains that is put back whole, in either direction.
-PIECE = _record(head="u4", tail="u4", load="i8", chord="f8", key="f8", route="u4")
-COUNTERS = _record(
+PIECE = record(head="u4", tail="u4", load="i8", chord="f8", key="f8", route="u4")
+COUNTERS = record(
     random="u8",
     iteration="i8",
     insertion="i8",
     first_depot="u4",
     capacity="i8",
-    rounding="i8",
     cost="f8",
     best_cost="f8",
     distance_change="f8",
@@ -58,7 +49,9 @@ COUNTERS = _record(
     min_price="f8",
     max_price="f8",
     max_load="i8",
-    max_spare="i8",  # With more routes unused, the rest could not carry the total demand.
+    min_spare="i8",  # The limits of the fleet, as numbers of unused routes.
+    max_spare="i8",
+    num_recent="i8",
     look_far="?",
 )
 
@@ -79,8 +72,8 @@ class State(NamedTuple):
     best_links: NDArray[np.uint32]
     unsaved: NDArray[np.uint32]  # Ends that changed since the best solution, and their flags.
     is_unsaved: NDArray[np.bool_]
-    matrix: NDArray[np.float32]  # Empty for large instances, which use `coords`.
-    coords: NDArray[np.float64]
-    neighbours: NDArray[np.uint32]  # [num_nodes, k] nearest clients.
-    chain_of: NDArray[np.uint32]  # Per node; `num_chains` for one outside the problem.
-    seeds: NDArray[np.uint32]  # Nodes to draw the centre of a ruin from.
+    matrix: NDArray[np.float32]  # Between the ends' nodes, the price of new edges included.
+    near: NDArray[np.uint32]  # As in `Items`.
+    num_near: NDArray[np.uint32]
+    recent: NDArray[np.uint32]  # A ring of the chains that were last given new neighbours.
+    seeds: NDArray[np.uint32]  # Chains to draw the centre of a ruin from.

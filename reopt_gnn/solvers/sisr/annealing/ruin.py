@@ -1,12 +1,23 @@
 """Ruin: take strings of neighbouring chains out of a few routes."""
 
-from reopt_gnn.solvers.sisr.jit import step
-from reopt_gnn.solvers.sisr.links import add_load, below, between, is_depot, join, touch, uniform
-from reopt_gnn.solvers.sisr.state import CLOSED, MAX_STRING, MAX_STRINGS, State, unsigned
+from reopt_gnn.solvers.sisr.annealing.links import (
+    add_load,
+    below,
+    between,
+    chord,
+    is_depot,
+    join,
+    touch,
+    uniform,
+)
+from reopt_gnn.solvers.sisr.annealing.state import MAX_STRING, MAX_STRINGS, RECENT, State
+from reopt_gnn.solvers.sisr.jit import step, unsigned
 
 SPLIT_RATE = 0.1
-TAIL_RATE = 0.08  # Moves that take whole tails as single pieces, so that routes can swap them.
-OVERLOAD_FOCUS = 0.3  # Moves centred on an overloaded route, while there is one.
+TAIL_RATE = 0.05  # Moves that take whole tails as single pieces, so that routes can swap them.
+DRIFT_RATE = 0.2  # Moves in which each string lies near the last, and not near the first.
+RECENT_FOCUS = 0.25  # Moves centred where an earlier one has just changed something.
+OVERLOAD_FOCUS = 0.8  # Moves centred on an overloaded route, while there is one.
 FOCUS_TRIES = 64
 
 
@@ -30,7 +41,7 @@ def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
     piece.head, piece.tail, piece.load = head, tail, load
     # Counting the chord as removed too means that no insertion lowers the cost (by the triangle
     # inequality), so a move can be given up as soon as it is too dear.
-    piece.chord = between(state, head, tail)
+    piece.chord = chord(state, head, tail)
     now.num_pieces += 1
     removed = between(state, anchor, head) + piece.chord + between(state, tail, after)
     now.distance_change += join(state, anchor, after) - removed
@@ -65,7 +76,9 @@ def choose_centre(state: State) -> int:
         for _ in range(FOCUS_TRIES):
             end = below(state, now.first_depot)
             if state.routes[state.chains[end >> 1].route].load > now.capacity:
-                return state.ends[end].node
+                return unsigned(end >> 1)
+    if now.num_recent and uniform(state) < RECENT_FOCUS:
+        return state.recent[below(state, min(now.num_recent, RECENT))]
     return state.seeds[below(state, len(state.seeds))]
 
 
@@ -76,11 +89,14 @@ def remove_strings(state: State) -> None:
     centre = choose_centre(state)
     strings = 1 + int(uniform(state) * (MAX_STRINGS - 0.5))
     tails = uniform(state) < TAIL_RATE
-    for rank in range(state.neighbours.shape[1] + 1):
-        chain = state.chain_of[state.neighbours[centre, rank - 1] if rank else centre]
-        route = state.chains[chain].route
-        if state.routes[route].touched_at != now.iteration and state.routes[route].load != CLOSED:
+    rank, drifts = 0, uniform(state) < DRIFT_RATE
+    while rank <= state.num_near[centre]:
+        chain = state.near[centre, rank - 1] if rank else centre
+        route, rank = state.chains[chain].route, rank + 1
+        if state.routes[route].touched_at != now.iteration:
             touch(state, route)
             remove_string(state, chain, route, tails)
             if now.num_touched == strings:
                 return
+            if drifts:
+                centre, rank = state.moved[now.num_moved - 1], 1

@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from reopt_gnn.solvers.sisr.jit import step
-from reopt_gnn.solvers.sisr.links import (
+from reopt_gnn.solvers.sisr.annealing.links import (
     add_load,
     between,
     distance,
-    is_depot,
     join,
     open_route,
     touch,
     uniform,
 )
-from reopt_gnn.solvers.sisr.state import State, unsigned
+from reopt_gnn.solvers.sisr.annealing.state import State
+from reopt_gnn.solvers.sisr.jit import step, unsigned
 
-NEARBY_CLIENTS = 12  # A piece tries the routes of this many neighbours, except in a far look.
-FAR_LOOK_RATE = 0.2
+NEARBY_CLIENTS = 3  # A piece tries the routes of this many neighbours, except in a far look.
+FAR_LOOK_RATE = 0.15
 FAR_LOOK_ROUTES = 64  # A far look tries all routes up to this many, else those of all neighbours.
 BLINK_RATE = 0.01
 NEW_ROUTE_RATE = 0.01
@@ -42,7 +41,7 @@ def sort_pieces(state: State) -> None:
 
 
 @step
-def list_candidates(state: State, node: int, load: int, allowance: float) -> int:
+def list_candidates(state: State, item: int, load: int, allowance: float) -> int:
     """List the routes that may take `load` for less than `allowance`, changed ones first."""
     now = state.counters[0]
     now.insertion += 1
@@ -53,17 +52,18 @@ def list_candidates(state: State, node: int, load: int, allowance: float) -> int
         for route in range(now.routes_used):
             count = consider(state, unsigned(route), count, load, allowance)
     else:
-        known = state.neighbours.shape[1]
+        known = state.num_near[item]
         for rank in range(known if now.look_far else min(NEARBY_CLIENTS, known)):
-            chain = state.chains[state.chain_of[state.neighbours[node, rank]]]
+            chain = state.chains[state.near[item, rank]]
             count = consider(state, chain.route, count, load, allowance)
     return count
 
 
 @step
 def surcharge(state: State, route: int, load: int) -> float:
-    excess = state.routes[route].load + load - state.counters[0].capacity
-    return state.counters[0].price * min(max(excess, 0), load)
+    now = state.counters[0]
+    excess = state.routes[route].load + load - now.capacity
+    return now.price * min(max(excess, 0), load)
 
 
 @step
@@ -81,19 +81,7 @@ def cheapest_gap(state: State, route: int, head: int, tail: int) -> tuple[np.flo
     ends, depot = state.ends, unsigned(state.counters[0].first_depot + 2 * route)
     first, last = ends[head].node, ends[tail].node
     least, anchor, end = np.float32(np.inf), depot, depot
-    if ends[head].tied | ends[tail].tied:
-        for side in range(2):
-            end = unsigned(depot + side)
-            other = ends[end].link
-            if ends[head].tied & ends[tail].tied and not is_depot(state, other):
-                break
-            if ends[tail].tied:
-                end, other = other, end
-            detour = distance(state, first, ends[end].node) - ends[end].span
-            detour += distance(state, last, ends[other].node)
-            if detour < least:
-                least, anchor = detour, end
-    elif first == last:
+    if first == last:
         while True:
             other = ends[end].link
             detour = distance(state, first, ends[end].node) - ends[end].span
@@ -133,10 +121,10 @@ def reinsert(state: State, index: int, allowance: float) -> bool:
     now, piece = state.counters[0], state.pieces[index]
     first, last = state.ends[piece.head].node, state.ends[piece.tail].node
     alone = piece.chord + distance(state, 0, first) + distance(state, 0, last)
-    if piece.load > now.capacity:
+    if piece.load > now.capacity or now.num_spare <= now.min_spare:
         alone = np.inf
     least, best_route, best_anchor = min(alone, allowance), -1, unsigned(0)
-    for slot in range(list_candidates(state, first, piece.load, least)):
+    for slot in range(list_candidates(state, piece.head >> 1, piece.load, least)):
         route = state.candidates[slot]
         extra = surcharge(state, route, piece.load)
         if extra < least:
@@ -161,7 +149,8 @@ def recreate(state: State, allowance: float) -> bool:
     now.look_far = uniform(state) < FAR_LOOK_RATE
     placed = 0
     # Greedy insertion almost never starts a route, as the first piece pays for the whole trip.
-    if uniform(state) < NEW_ROUTE_RATE and state.pieces[state.order[0]].load <= now.capacity:
+    may_open = now.num_spare > now.min_spare and state.pieces[state.order[0]].load <= now.capacity
+    if uniform(state) < NEW_ROUTE_RATE and may_open:
         route = open_route(state)
         insert(state, state.order[0], route, unsigned(now.first_depot + 2 * route))
         placed = 1

@@ -1,0 +1,136 @@
+"""Annealing runs on one problem, which share its matrix, random stream and price of overload."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.annealing import state as records
+from reopt_gnn.solvers.sisr.annealing.anneal import anneal
+from reopt_gnn.solvers.sisr.annealing.state import MAX_PIECES, RECENT, State
+from reopt_gnn.solvers.sisr.annealing.tours import load_tour, measure, read_tour
+from reopt_gnn.solvers.sisr.building import fewest_routes, num_routes, spacing_of
+from reopt_gnn.solvers.sisr.clock import Clock
+from reopt_gnn.solvers.sisr.items import Items
+from reopt_gnn.solvers.sisr.tuning import Tuning
+
+SLICE = 800  # Iterations between two looks at the clock.
+LONG_ROUTE = 25  # Longer ones make iterations slower, and so slices shorter.
+LEAST_PRICE = 1e-4  # Of a new edge, in spacings: enough to break ties in single precision.
+
+
+class Annealer:
+    """A current solution, which may overload vehicles, and the run's best feasible one."""
+
+    def __init__(self, items: Items, tuning: Tuning, seed: int) -> None:
+        self.items, self.tuning = items, tuning
+        self.spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
+        ends, node_of = _nodes(items)
+        self._lengths = np.empty((len(ends), len(ends)), dtype=np.float32)
+        self._is_new = np.empty(self._lengths.shape, dtype=np.bool_)
+        measure(items, ends, self._lengths, self._is_new)
+        self.state = _empty_state(items, node_of, self._lengths.copy())
+        self.now = now = self.state.counters[0]
+        now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        unit = self.spacing / mean
+        now["min_price"], now["max_price"] = 0.1 * unit, 1e4 * unit
+        now["max_load"] = items.capacity + math.ceil(tuning.slack * mean)
+        # A unit of room is worth at least its share of a trip. This price is for one of overload.
+        radial = 2 * float(np.median(items.ends["trip"])) / items.capacity
+        self.price = radial + tuning.first_price * unit
+
+    def start(self, tour: IntArray, new_edge_price: float = 0.0, fleet: int | None = None) -> None:
+        """Begin at `tour`, with a price in spacings, and with `fleet` vehicles or any number."""
+        if self.items.whisker:
+            price = np.float32(max(new_edge_price, LEAST_PRICE) * self.spacing)
+            np.multiply(self._is_new, price, out=self.state.matrix)
+            np.add(self.state.matrix, self._lengths, out=self.state.matrix)
+        slots = len(self.state.routes)
+        fewest, most = fleet or fewest_routes(self.items), fleet or slots
+        self.now["max_spare"], self.now["min_spare"] = slots - fewest, slots - most
+        self.now["price"] = self.price
+        self._route_size = len(self.items.loads) // num_routes(tour)
+        load_tour(self.state, tour)
+
+    def cool(self, clock: Clock, until: float, heat: float, focus: IntArray) -> Iterator[IntArray]:
+        """Anneal up to the progress `until`, and yield the current solution now and then.
+
+        Ruins centre on each item once, and once more for each time that it is in `focus`.
+        """
+        tuning, now, size = self.tuning, self.now, len(self.items.loads)
+        state = self.state._replace(seeds=np.append(self.state.seeds, focus).astype(np.uint32))
+        since = clock.progress()
+        iterations = max((until - since) * clock.planned, 1)
+        # A short run has no time to recover from heat. A large one must end colder, since its
+        # parts are rarely all at their best at once.
+        cold = tuning.cold * min(1, math.sqrt(125 / size))
+        hot = max(heat * tuning.hot * min(1, math.sqrt(iterations / size / tuning.recovery)), cold)
+        rate = min(max(tuning.price_swing / iterations, 4e-4), 5e-3)
+        now["price_up"], now["price_down"] = math.exp(rate), math.exp(-tuning.price_fall * rate)
+        stride = min(SLICE, 1 + LONG_ROUTE * SLICE // self._route_size)
+        while (progress := clock.progress()) < until:
+            cooled, left = (progress - since) / (until - since), (until - progress) * clock.planned
+            quench = tuning.quench if cooled > 0.8 else 1.0
+            now["temperature"] = quench * self.spacing * hot * (cold / hot) ** cooled
+            anneal(state, count := min(stride, math.ceil(left), 50 + int(iterations / 5)))
+            clock.spend(count)
+            yield self._tour(best=False)
+        self.price *= (now["price"] / self.price) ** 0.3
+
+    def best(self) -> IntArray | None:
+        return self._tour(best=True) if self.now["best_cost"] < np.inf else None
+
+    def promise(self) -> IntArray | None:
+        """The current solution, if it is overloaded and shorter than the best."""
+        is_promising = self.now["overloaded"] and self.now["cost"] < self.now["best_cost"]
+        return self._tour(best=False) if is_promising else None
+
+    def _tour(self, best: bool) -> IntArray:
+        tour = np.empty(2 * len(self.items.loads), dtype=np.int64)
+        return tour[: read_tour(self.state, best, tour)]
+
+
+def _nodes(items: Items) -> tuple[IntArray, IntArray]:
+    """An end for each row of the matrix, the depot first, and each item's end's row."""
+    nodes, tied = items.ends["node"][:-2], items.ends["tied"][:-2]
+    has_row = np.ones(len(nodes), dtype=np.bool_)
+    has_row[1::2] = (nodes[::2] != nodes[1::2]) | tied[::2] | tied[1::2]
+    return np.append(len(nodes), np.flatnonzero(has_row)), has_row.cumsum()
+
+
+def _empty_state(items: Items, node_of: IntArray, matrix: NDArray[np.float32]) -> State:
+    size = len(items.loads)
+    slots = size + min(size, MAX_PIECES)  # A move may open routes before it closes others.
+    num_ends = 2 * (size + slots)
+    ends, chains = np.zeros(num_ends, dtype=records.END), np.zeros(size, dtype=records.CHAIN)
+    ends["node"][: 2 * size], chains["load"] = node_of, items.loads
+    counters = np.zeros(1, dtype=records.COUNTERS)
+    counters["first_depot"], counters["capacity"] = 2 * size, items.capacity
+
+    def indices(count: int) -> NDArray[np.uint32]:
+        return np.zeros(count, dtype=np.uint32)
+
+    return State(
+        counters=counters,
+        ends=ends,
+        saved_ends=np.zeros(num_ends, dtype=records.END),
+        chains=chains,
+        routes=np.zeros(slots, dtype=records.ROUTE),
+        pieces=np.zeros(MAX_PIECES, dtype=records.PIECE),
+        order=indices(MAX_PIECES),
+        spare=indices(slots),
+        moved=indices(size),
+        touched=indices(2 * MAX_PIECES),
+        written=indices(6 * MAX_PIECES),
+        candidates=indices(slots + 1),
+        best_links=indices(num_ends),
+        unsaved=indices(num_ends + 1),
+        is_unsaved=np.zeros(num_ends, dtype=np.bool_),
+        matrix=matrix,
+        near=items.near,
+        num_near=items.num_near,
+        recent=indices(RECENT),
+        seeds=np.arange(size, dtype=np.uint32),
+    )

@@ -1,0 +1,25 @@
+"""Jobs side by side. The kernel releases the interpreter's lock, so threads will do."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+
+class Crew:
+    """The calling thread and `size - 1` helpers, which end with the `with` block."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self._helpers = size, ThreadPoolExecutor(max(size - 1, 1))
+
+    def __enter__(self) -> "Crew":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._helpers.shutdown(cancel_futures=True)
+
+    def run(self, jobs: Sequence[Callable[[], Value]]) -> list[Value]:
+        """The jobs' values, in their order however long each takes."""
+        others = [self._helpers.submit(job) for job in jobs[1:]]
+        return [jobs[0](), *(future.result() for future in others)]

@@ -1,0 +1,30 @@
+"""Starts with another number of vehicles."""
+
+import random
+
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.building import as_tour, as_visits, num_routes
+from reopt_gnn.solvers.sisr.greedy import completed
+from reopt_gnn.solvers.sisr.items import Items
+
+CHOICE = 3  # A route to empty or to halve is one of this many lightest or heaviest.
+
+
+def with_routes(
+    items: Items, tour: IntArray, count: int, price: float, rng: random.Random
+) -> IntArray:
+    """`tour` with heavy routes halved, or light ones emptied at a `price` on overload."""
+    more = count - num_routes(tour)
+    if not more:
+        return tour
+    loads = items.loads.tolist()
+    routes = sorted(as_visits(tour), key=lambda route: sum(loads[visit >> 1] for visit in route))
+    if more < 0:
+        for _ in range(-more):
+            routes.pop(int(rng.random() ** 2 * min(CHOICE, len(routes))))
+        return completed(items, as_tour(routes), price, count)
+    long = [route for route in routes if len(route) > 1][-(more + CHOICE - 1) :]
+    for route in rng.sample(long, min(more, len(long))):
+        routes.append(route[len(route) // 2 :])
+        del route[len(route) // 2 :]
+    return as_tour(routes)

@@ -1,0 +1,1 @@
+"""Better plans from the parts of plans that the search has seen."""

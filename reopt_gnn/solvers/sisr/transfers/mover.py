@@ -1,0 +1,98 @@
+"""Transfer chains on one plan, behind a small Python interface."""
+
+import numpy as np
+
+from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.building import spacing_of
+from reopt_gnn.solvers.sisr.clock import Clock
+from reopt_gnn.solvers.sisr.items import Items
+from reopt_gnn.solvers.sisr.layout import lay_out, tour_of
+from reopt_gnn.solvers.sisr.transfers import state
+from reopt_gnn.solvers.sisr.transfers.moves import run_chains
+from reopt_gnn.solvers.sisr.transfers.state import BUCKETS, MAX_EXITS, Chains
+from reopt_gnn.solvers.sisr.tuning import Tuning
+
+MAX_SHELVES = 16_384
+MAX_LABELS = 100_000
+WORK = 5000  # Between two looks at the clock: about half a millisecond.
+WORK_PER_ITERATION = 14
+
+
+class Mover:
+    def __init__(
+        self,
+        items: Items,
+        tour: IntArray,
+        tuning: Tuning,
+        new_edge_price: float = 0.0,
+        max_routes: int | None = None,
+    ) -> None:
+        """`tour` visits every item. The price is in spacings."""
+        self._spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
+        price = items.whisker and items.whisker + new_edge_price * self._spacing
+        self.items, self.layout = items, lay_out(items, tour, price)
+        size, routes = len(items.loads), len(self.layout.routes)
+        shelves = min(2 * int(self.layout.counters[0]["num_routes"]) + 8, MAX_SHELVES)
+        labels = min(200 * shelves, MAX_LABELS)
+        self.chains = Chains(
+            settings=np.zeros(1, dtype=state.SETTINGS),
+            exits=np.empty((shelves, MAX_EXITS + 1), dtype=state.EXIT),
+            shelves=np.zeros(shelves, dtype=state.SHELF),
+            slots=np.zeros((routes, BUCKETS), dtype=np.uint8),
+            labels=np.empty(labels, dtype=state.LABEL),
+            steps=np.empty(labels, dtype=state.EXIT),
+            heap=np.empty(labels, dtype=np.int64),
+            best=np.zeros((routes, BUCKETS), dtype=state.BEST),
+            reached=np.zeros(routes, dtype=state.REACHED),
+            path=np.empty(routes, dtype=np.int64),
+            numbers=np.empty(routes, dtype=np.int64),
+            tour=np.empty(size + routes, dtype=np.int64),
+        )
+        settings = self.chains.settings[0]
+        for name, value in {
+            "bulk": tuning.bulk * mean,
+            "again": tuning.again * self._spacing,
+            "load_unit": max(tuning.load_unit * mean, 1.0),
+            "relief": tuning.relief * self._spacing / mean,
+            "cure": tuning.cure * self._spacing,
+            "margin": tuning.margin * self._spacing,
+            "ceiling": tuning.ceiling * self._spacing,
+            "neighbours": tuning.neighbours,
+            "given": tuning.given,
+            "max_routes": size if max_routes is None else max_routes,
+        }.items():
+            settings[name] = value
+
+    @property
+    def overloaded(self) -> IntArray:
+        return np.flatnonzero(self.layout.routes["load"] > self.items.capacity)
+
+    def tour(self) -> IntArray:
+        return tour_of(self.layout)
+
+    def repair(self, clock: Clock, until: float) -> bool:
+        """Shed all overload, unless time or the fleet runs out. True if none is left."""
+        before = -1
+        while self._changes > before and len(origins := self.overloaded):
+            before = self._changes
+            self._run(origins, np.inf, clock, until)
+        return not len(self.overloaded)
+
+    def shorten(self, clock: Clock, until: float, around: IntArray | None = None) -> None:
+        """Apply chains and cycles that gain: from all routes, or those of the items `around`."""
+        seats = self.layout.seats if around is None else self.layout.seats[around]
+        origins = np.unique(seats["route"]).astype(np.int64)
+        while len(origins):
+            since = self._changes
+            self._run(origins, 1e-9 * self._spacing, clock, until)
+            origins = np.flatnonzero(self.layout.routes["changed_at"] > since)
+
+    @property
+    def _changes(self) -> int:
+        return int(self.layout.counters[0]["clock"])
+
+    def _run(self, origins: IntArray, gain: float, clock: Clock, until: float) -> None:
+        while len(origins) and clock.progress() < until:
+            done, work = run_chains(self.chains, self.layout, self.items, origins, gain, WORK)
+            origins = origins[done:]
+            clock.spend(1 + work // WORK_PER_ITERATION)
