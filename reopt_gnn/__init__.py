@@ -2,9 +2,10 @@
 
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.data.loading import load_days
-from reopt_gnn.io.demands import read_demands
-from reopt_gnn.io.instances import read_instance, write_instance
-from reopt_gnn.io.solutions import read_solution, write_solution
+from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.vrplib.instances import read_instance, write_instance
+from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
+from reopt_gnn.moved import forward_old_names
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Plan
 from reopt_gnn.problem.checker import check_solution
@@ -13,6 +14,8 @@ from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.scenarios import Scenario
 from reopt_gnn.problem.solution import Solution
+
+forward_old_names()
 
 __all__ = [
     "Fixing",

@@ -19,7 +19,7 @@ from reopt_gnn.solvers.base import Solver
 # Imported on demand, like the models: each brings a large library.
 SOLVERS = {
     "sisr": ("sisr", "SISR"),
-    "pyvrp": ("pyvrp_solver", "PyVRP"),
+    "pyvrp": ("pyvrp", "PyVRP"),
     "vrpsolver": ("exact", "VRPSolver"),
     "hgs": ("hgs", "HGS"),
 }
@@ -81,7 +81,7 @@ class _Pretrained:
     threshold = 0.8
 
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
-        from reopt_gnn.models.checkpoint import load_model
+        from reopt_gnn.models.networks.checkpoint import load_model
 
         return load_model("pretrained").prepare(instance, old, history)
 
@@ -95,6 +95,6 @@ def _scorer(model: str | Path | Scorer | None) -> Scorer | None:
         raise InputError(
             f"A model is 'auto', 'pretrained', a path, a scorer or None, not {model!r}."
         )
-    from reopt_gnn.models.checkpoint import load_model
+    from reopt_gnn.models.networks.checkpoint import load_model
 
     return load_model(model)

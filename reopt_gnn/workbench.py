@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 from omegaconf import DictConfig
 
 from reopt_gnn.data.cells import Cell
-from reopt_gnn.experiments import settings
-from reopt_gnn.experiments.intervals import compare
-from reopt_gnn.experiments.launch import compose, run
-from reopt_gnn.experiments.pictures import day_figure
-from reopt_gnn.experiments.runs import load_runs
+from reopt_gnn.experiments.evaluation.intervals import compare
+from reopt_gnn.experiments.evaluation.pictures import day_figure
+from reopt_gnn.experiments.run import settings
+from reopt_gnn.experiments.run.folders import load_runs
+from reopt_gnn.experiments.run.launch import compose, run
 from reopt_gnn.problem.solution import Routes, edges_kept, route_edges
 
 __all__ = ["compare", "compose", "day_figure", "load_cells", "load_runs", "run", "stayed"]

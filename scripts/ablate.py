@@ -3,8 +3,8 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from reopt_gnn.experiments.ablation import VARIANTS, ablate, ablation_table
-from reopt_gnn.experiments.scripting import script
+from reopt_gnn.experiments.run.scripting import script
+from reopt_gnn.experiments.studies.ablation import VARIANTS, ablate, ablation_table
 
 
 @script

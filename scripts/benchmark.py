@@ -3,6 +3,6 @@
 if __name__ == "__main__":
     # Imported here, or the new processes in which imports are timed would have done them already.
     from reopt_gnn.experiments.benchmark.command import main
-    from reopt_gnn.experiments.scripting import script
+    from reopt_gnn.experiments.run.scripting import script
 
     script(main)()

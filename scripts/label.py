@@ -7,7 +7,7 @@ from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labelling import label
 from reopt_gnn.data.references import HGS_SECONDS, by_hgs
 from reopt_gnn.data.store import write_labels
-from reopt_gnn.experiments.scripting import script
+from reopt_gnn.experiments.run.scripting import script
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
 

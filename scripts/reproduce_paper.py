@@ -3,8 +3,8 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from reopt_gnn.experiments.launch import compose, run
-from reopt_gnn.experiments.scripting import script
+from reopt_gnn.experiments.run.launch import compose, run
+from reopt_gnn.experiments.run.scripting import script
 
 
 @script

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from reopt_gnn.experiments.scripting import script
+from reopt_gnn.experiments.run.scripting import script
 from reopt_gnn.solvers.adapting import require
 
 
@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("outputs/tune"))
     options = parser.parse_intermixed_args()
     require("optuna", extra="tune")
-    from reopt_gnn.experiments.tuning import as_overrides, tune
+    from reopt_gnn.experiments.studies.tuning import as_overrides, tune
 
     best = tune(options.overrides, options.space, options.trials, options.out).best_trial
     print(f"\nTrial {best.number} has the lowest validation gap, {best.value:.3f}%:")

@@ -6,8 +6,8 @@ import pytest
 import reopt_gnn as rg
 from reopt_gnn.data.records import read_history
 from reopt_gnn.data.store import read_labels
-from reopt_gnn.experiments.results import read_results
-from reopt_gnn.models.checkpoint import load_lightning_model
+from reopt_gnn.experiments.evaluation.results import read_results
+from reopt_gnn.models.networks.checkpoint import load_lightning_model
 from reopt_gnn.workbench import compose, load_runs, run
 
 COORDS = [[0, 0], [10, 2], [12, 9], [3, 14], [-8, 6], [-5, -9]]

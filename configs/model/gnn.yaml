@@ -1,7 +1,7 @@
 name: gnn
 per: all # One model for all days, or one for each instance, or for each cell.
 network:
-  _target_: reopt_gnn.models.gnn.GNN
+  _target_: reopt_gnn.models.networks.gnn.GNN
   width: 32
   depth: 3
   neighbours: 6 # null gives the complete graph.

@@ -2,7 +2,7 @@
 name: mlp
 per: cell # One model for each instance and scenario.
 network:
-  _target_: reopt_gnn.models.mlp.MLP
+  _target_: reopt_gnn.models.networks.mlp.MLP
   hidden: [32, 32, 32]
 training:
   epochs: 1000

@@ -1,4 +1,4 @@
 pyvrp:
-  _target_: reopt_gnn.solvers.pyvrp_solver.PyVRP
+  _target_: reopt_gnn.solvers.pyvrp.PyVRP
   tuned: true
   contract: true

@@ -12,7 +12,7 @@ from reopt_gnn.problem.errors import InputError, InputWarning
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     if arguments[:1] == ["train"]:
-        from reopt_gnn.experiments.launch import main as train
+        from reopt_gnn.experiments.run.launch import main as train
 
         sys.argv = ["reopt-gnn train", *arguments[1:]]
         train()

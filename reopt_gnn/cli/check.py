@@ -4,10 +4,10 @@ import json
 from argparse import Namespace
 
 from reopt_gnn.cli.output import show
-from reopt_gnn.io.demands import read_demands
-from reopt_gnn.io.instances import read_instance
-from reopt_gnn.io.solutions import read_solution
+from reopt_gnn.io.tables.demands import read_demands
 from reopt_gnn.io.text import located
+from reopt_gnn.io.vrplib.instances import read_instance
+from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.pipeline.orders import check_orders
 from reopt_gnn.problem.checker import check_solution, warn_of_fleet
 

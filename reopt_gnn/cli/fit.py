@@ -6,9 +6,9 @@ from reopt_gnn.cli.output import show
 from reopt_gnn.data.cells import Cell, LabelPlan
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.records import read_history
-from reopt_gnn.io.instances import read_instance
-from reopt_gnn.io.solutions import read_solution
 from reopt_gnn.io.storage import check_target
+from reopt_gnn.io.vrplib.instances import read_instance
+from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.scenarios import Scenario
 
@@ -32,8 +32,8 @@ def run(options: Namespace) -> None:
             "draw more. Even one day helps as --history of solve."
         )
 
-    from reopt_gnn.models.checkpoint import load_model, save_model
-    from reopt_gnn.models.fine_tuning import fine_tune
+    from reopt_gnn.models.networks.checkpoint import load_model, save_model
+    from reopt_gnn.models.training.fine_tuning import fine_tune
 
     network = load_model(options.model)
     if scenario:

@@ -9,10 +9,10 @@ from typing import Any
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.cli.output import show
 from reopt_gnn.data.records import read_history, record_day
-from reopt_gnn.io.demands import read_demands
-from reopt_gnn.io.instances import read_instance
-from reopt_gnn.io.solutions import read_solution, write_solution
 from reopt_gnn.io.storage import check_target
+from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.vrplib.instances import read_instance
+from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
 from reopt_gnn.pipeline.changes import clients_moved
 from reopt_gnn.pipeline.line import Plan
 from reopt_gnn.pipeline.orders import check_orders
@@ -50,7 +50,7 @@ def run(options: Namespace) -> None:
         if options.record:
             record_day(options.history, instance, Day(plan.contracted.demands, plan.routes))
         if pictures:
-            from reopt_gnn.experiments.pictures import day_figure, save_figure
+            from reopt_gnn.experiments.evaluation.pictures import day_figure, save_figure
 
             save_figure(pictures[index], day_figure(old, plan))
         reports.append({"day": str(source), "out": str(output)} | _report(old, plan))
@@ -76,7 +76,7 @@ def _outputs(options: Namespace, sources: list[Path]) -> list[Path]:
 def _pictures(options: Namespace, outputs: list[Path]) -> list[Path]:
     if options.plot is None:
         return []
-    from reopt_gnn.experiments.pictures import picture_format
+    from reopt_gnn.experiments.evaluation.pictures import picture_format
 
     if options.plot and len(outputs) > 1:
         raise InputError("With several days, give --plot no name: each goes beside its .sol.")

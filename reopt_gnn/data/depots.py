@@ -10,8 +10,8 @@ import numpy as np
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
 from reopt_gnn.io.benchmarks import find_instance
-from reopt_gnn.io.instances import read_instance
-from reopt_gnn.io.solutions import read_solution
+from reopt_gnn.io.vrplib.instances import read_instance
+from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.generator import DEMANDS, DEPOTS, POSITIONS, generate_instance
 from reopt_gnn.problem.instance import Instance, Rounding

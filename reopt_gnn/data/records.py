@@ -7,9 +7,9 @@ import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 
-from reopt_gnn.io.demands import read_demands
-from reopt_gnn.io.solutions import read_solution
 from reopt_gnn.io.storage import write_atomically
+from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import Instance

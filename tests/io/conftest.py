@@ -1,6 +1,6 @@
 import pytest
 
-from reopt_gnn.io.instances import read_instance
+from reopt_gnn.io.vrplib.instances import read_instance
 
 SMALL = """\
 NAME : small

@@ -3,9 +3,9 @@ import random
 import numpy as np
 import pytest
 
-from reopt_gnn.io.demands import read_demands
-from reopt_gnn.io.instances import read_instance, write_instance
-from reopt_gnn.io.solutions import read_solution, write_solution
+from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.vrplib.instances import read_instance, write_instance
+from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance

@@ -6,11 +6,11 @@ import pytest
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.generator import generate_instance
-from reopt_gnn.solvers import exact
 from reopt_gnn.solvers.adapting import feasible_start
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.exact import VRPSolver
+from reopt_gnn.solvers.exact import solver as exact
 from tests.solvers.cases import checked_cost, contracted, optimum, random_instance, random_problem
 
 pytest.importorskip("VRPSolverEasy")

@@ -11,7 +11,7 @@ from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.exact import VRPSolver
 from reopt_gnn.solvers.hgs import HGS
-from reopt_gnn.solvers.pyvrp_solver import PyVRP
+from reopt_gnn.solvers.pyvrp import PyVRP
 from reopt_gnn.solvers.sisr import SISR
 from tests.brute_force import brute_force
 from tests.solvers.cases import checked_cost, contracted, optimum, random_instance, random_problem

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from reopt_gnn.io.instances import read_instance
+from reopt_gnn.io.vrplib.instances import read_instance
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem
-from reopt_gnn.solvers.program import Program, filo2
+from reopt_gnn.solvers.outside.program import Program, filo2
 from tests.solvers.cases import checked_cost, contracted, random_instance
 
 INSTANCE = random_instance(0)

@@ -4,12 +4,12 @@ import pytest
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.generator import generate_instance
-from reopt_gnn.solvers import pyvrp_model
 from reopt_gnn.solvers.adapting import feasible_start
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem
-from reopt_gnn.solvers.pyvrp_model import PyVRPModel
-from reopt_gnn.solvers.pyvrp_solver import PyVRP
+from reopt_gnn.solvers.pyvrp import PyVRP
+from reopt_gnn.solvers.pyvrp import model as pyvrp_model
+from reopt_gnn.solvers.pyvrp.model import PyVRPModel
 from tests.solvers.cases import checked_cost, contracted, random_instance
 
 INSTANCE = generate_instance(60)
@@ -33,7 +33,7 @@ def test_the_time_limit_covers_the_set_up(monkeypatch):
         return PyVRPModel(problem)
 
     feasible_start(WHOLE, [], 0)  # Loads the compiled kernel.
-    monkeypatch.setattr("reopt_gnn.solvers.pyvrp_solver.PyVRPModel", slow_model)
+    monkeypatch.setattr("reopt_gnn.solvers.pyvrp.solver.PyVRPModel", slow_model)
     began = time.perf_counter()
     PyVRP().solve(WHOLE, [], Budget(seconds=0.6), 0)
     assert 0.6 <= time.perf_counter() - began < 1.05

@@ -14,10 +14,10 @@ from reopt_gnn.experiments.benchmark import cases, limits, report
 from reopt_gnn.experiments.benchmark.contenders import CITY_SETS, contenders
 from reopt_gnn.experiments.benchmark.race import race
 from reopt_gnn.experiments.benchmark.release import release_in
-from reopt_gnn.experiments.pictures import save_figure
-from reopt_gnn.experiments.runs import only_user
+from reopt_gnn.experiments.evaluation.pictures import save_figure
+from reopt_gnn.experiments.run.folders import only_user
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.checkpoint import load_model
+from reopt_gnn.models.networks.checkpoint import load_model
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.solvers.adapting import require
 

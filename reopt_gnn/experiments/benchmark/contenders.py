@@ -12,8 +12,8 @@ from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Solver
 from reopt_gnn.solvers.hgs import HGS
-from reopt_gnn.solvers.program import filo2
-from reopt_gnn.solvers.pyvrp_solver import PyVRP
+from reopt_gnn.solvers.outside.program import filo2
+from reopt_gnn.solvers.pyvrp import PyVRP
 from reopt_gnn.solvers.sisr import SISR
 
 ALL_DAYS = 95

@@ -11,17 +11,17 @@ from omegaconf import DictConfig
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import cluster
-from reopt_gnn.experiments import settings
-from reopt_gnn.experiments.evaluator import Evaluator, Method
-from reopt_gnn.experiments.intervals import DAY
-from reopt_gnn.experiments.learning import Learner
+from reopt_gnn.experiments.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.experiments.evaluation.intervals import DAY
+from reopt_gnn.experiments.evaluation.results import write_results
+from reopt_gnn.experiments.evaluation.trials import Trial, run_trials
 from reopt_gnn.experiments.paper.summary import summary
 from reopt_gnn.experiments.paper.tables import write_tables
-from reopt_gnn.experiments.results import write_results
-from reopt_gnn.experiments.runs import begin_run, only_user, read_config, require_same
-from reopt_gnn.experiments.trials import Trial, run_trials
+from reopt_gnn.experiments.run import settings
+from reopt_gnn.experiments.run.folders import begin_run, only_user, read_config, require_same
+from reopt_gnn.experiments.run.learning import Learner
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.checkpoint import load_model
+from reopt_gnn.models.networks.checkpoint import load_model
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.solvers.adapting import require

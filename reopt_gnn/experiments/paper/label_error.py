@@ -11,7 +11,7 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import Labeller
-from reopt_gnn.experiments.evaluator import gap_percent
+from reopt_gnn.experiments.evaluation.evaluator import gap_percent
 from reopt_gnn.problem.solution import Day, routes_cost
 
 

@@ -1,0 +1,1 @@
+"""The formats of planners: CSV files and workbooks."""

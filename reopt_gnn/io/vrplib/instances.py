@@ -1,0 +1,188 @@
+"""Reading and writing `.vrp` files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from reopt_gnn.io.numbers import format_number, parse_demand, parse_real, parse_whole
+from reopt_gnn.io.storage import write_atomically
+from reopt_gnn.io.text import Line, located, quoted, read_lines
+from reopt_gnn.io.vrplib.sections import Rows, Section
+from reopt_gnn.io.vrplib.tsplib import PLANAR_TYPES, Document, parse_document
+from reopt_gnn.io.vrplib.weights import CONVENTIONS, computed_matrix, explicit_matrix
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import MAX_DISTANCE, FloatArray, Instance, Rounding, check_size
+
+
+def read_instance(path: str | Path, rounding: Rounding | None = None) -> Instance:
+    """Read a VRPLIB file. `rounding` overrides the convention of its `EDGE_WEIGHT_TYPE`.
+
+    The depot moves to index 0 and the clients follow in the order of their node numbers, which
+    `node_ids` records.
+    """
+    return parse_instance(path, read_lines(path), rounding)
+
+
+def parse_instance(path: str | Path, lines: Iterable[Line], rounding: Rounding | None) -> Instance:
+    document = parse_document(path, lines)
+    rows = _demand_rows(document)
+    kind = _weight_type(document)
+    with located(path):
+        check_size(len(rows) - 1, matrix=kind not in PLANAR_TYPES)
+    nodes, capacity = list(rows), document.whole("CAPACITY")
+    coords, matrix = _geometry(document, kind, rows)
+    depot = _depot(document, rows)
+    demands = [
+        parse_demand(token, line, f"node {node}", capacity, depot=node == depot)
+        for node, (line, (token,)) in rows.items()
+    ]
+    vehicles = document.whole("VEHICLES") if "VEHICLES" in document.entries else None
+    order = np.argsort(np.array(nodes) != depot, kind="stable")
+    with located(path):
+        return Instance(
+            np.array(demands)[order],
+            capacity,
+            None if coords is None else coords[order, :2],
+            None if matrix is None else matrix[np.ix_(order, order)],
+            rounding=CONVENTIONS[kind] if rounding is None else rounding,
+            name=document.entries["NAME"].text if "NAME" in document.entries else Path(path).stem,
+            vehicles=vehicles,
+            node_ids=np.array(nodes)[order],
+        )
+
+
+def write_instance(path: str | Path, instance: Instance) -> None:
+    """Write a VRPLIB file that reads back with the same demands, distances and numbering."""
+    ids = _writable_ids(instance)
+    order = np.argsort(ids)
+    planar = next(kind for kind in PLANAR_TYPES if CONVENTIONS[kind] == instance.rounding)
+    lines = [
+        f"NAME : {' '.join(instance.name.split())}",
+        "TYPE : CVRP",
+        f"DIMENSION : {instance.num_nodes}",
+        f"CAPACITY : {instance.capacity}",
+        f"EDGE_WEIGHT_TYPE : {planar if instance.matrix is None else 'EXPLICIT'}",
+    ]
+    if instance.vehicles is not None:
+        lines.append(f"VEHICLES : {instance.vehicles}")
+    if instance.matrix is not None:
+        lines += ["EDGE_WEIGHT_FORMAT : LOWER_ROW", "EDGE_WEIGHT_SECTION"]
+        lines += [_row(instance.matrix[order[i], order[:i]]) for i in range(1, len(order))]
+    if instance.coords is not None:
+        lines.append("NODE_COORD_SECTION")
+        lines += [f"{ids[i]} {_row(instance.coords[i])}" for i in order]
+    lines += ["DEMAND_SECTION", *(f"{ids[i]} {instance.demands[i]}" for i in order)]
+    lines += ["DEPOT_SECTION", str(ids[0]), "-1", "EOF", ""]
+    write_atomically(path, "\n".join(lines))
+
+
+def _row(values: FloatArray) -> str:
+    return " ".join(map(format_number, values.tolist()))
+
+
+def _writable_ids(instance: Instance) -> list[int]:
+    """The instance's node numbers, or 1, 2, ... where a file could not keep them."""
+    ids: list[int] = instance.node_ids.tolist()
+    distinct = len(set(ids)) == instance.num_nodes and min(ids) >= 0
+    if distinct and ids[1:] == sorted(ids[1:]) and (instance.coords is not None or _dense(ids)):
+        return ids
+    return list(range(1, instance.num_nodes + 1))
+
+
+def _dense(nodes: list[int]) -> bool:
+    return min(nodes) in (0, 1) and max(nodes) - min(nodes) + 1 == len(nodes)
+
+
+def _demand_rows(document: Document) -> Rows:
+    section = document.section("DEMAND_SECTION")
+    rows = section.by_node(1, "one demand")
+    if "DIMENSION" in document.entries and len(rows) != (size := document.whole("DIMENSION")):
+        cause = f"{section.name} lists {len(rows)} nodes, but DIMENSION is {size}."
+        if len(rows) < size:
+            absent = next(node for node in range(1, size + 1) if node not in rows)
+            cause += f" Node {absent} is missing; the file may be truncated."
+        raise section.heading.error(cause)
+    return rows
+
+
+def _weight_type(document: Document) -> str:
+    explicit = "EDGE_WEIGHT_SECTION" in document.sections
+    kind = document.word("EDGE_WEIGHT_TYPE")
+    if kind is None and explicit:
+        return "EXPLICIT"
+    if kind is None:
+        raise InputError(
+            f"{document.path}: EDGE_WEIGHT_TYPE is missing. "
+            "Use EUC_2D for rounded distances or EXACT_2D for unrounded ones."
+        )
+    line = document.entry("EDGE_WEIGHT_TYPE")
+    if kind not in CONVENTIONS:
+        raise line.error(
+            f"EDGE_WEIGHT_TYPE {quoted(kind)} is not supported. Use {', '.join(CONVENTIONS)}."
+        )
+    if explicit and kind != "EXPLICIT":
+        raise line.error(
+            f"distances are given both by {kind} and by EDGE_WEIGHT_SECTION. "
+            "Write EXPLICIT, or remove the section."
+        )
+    return kind
+
+
+def _geometry(
+    document: Document, kind: str, rows: Rows
+) -> tuple[FloatArray | None, FloatArray | None]:
+    """Coordinates and distance matrix, in the order of node numbers."""
+    sections = document.sections
+    if kind == "EXPLICIT":
+        weights = document.section("EDGE_WEIGHT_SECTION")
+        shown = sections.get("DISPLAY_DATA_SECTION") or sections.get("NODE_COORD_SECTION")
+        if shown is None and not _dense(list(rows)):
+            raise document.section("DEMAND_SECTION").heading.error(
+                f"the nodes must be numbered 1 to {len(rows)}, like the rows of the matrix."
+            )
+        layout = document.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
+        matrix = explicit_matrix(weights, layout, list(rows))
+        return (None if shown is None else _coords(shown, 2, rows)), matrix
+    coords = _coords(document.section("NODE_COORD_SECTION"), 3 if "3D" in kind else 2, rows)
+    if kind in PLANAR_TYPES:
+        return coords, None
+    matrix = computed_matrix(kind, coords)
+    if "DISPLAY_DATA_SECTION" in sections:
+        coords = _coords(sections["DISPLAY_DATA_SECTION"], 2, rows)
+    return coords, matrix
+
+
+def _coords(section: Section, width: int, demand_rows: Rows) -> FloatArray:
+    rows = section.by_node(width, f"{width} coordinates")
+    for node in sorted(rows.keys() ^ demand_rows.keys(), reverse=True):
+        if node in rows:
+            raise rows[node][0].error(f"node {node} is missing from DEMAND_SECTION.")
+        raise demand_rows[node][0].error(f"node {node} is missing from {section.name}.")
+    coords = []
+    for line, tokens in rows.values():
+        point = [parse_real(token, line, "a coordinate", section.decimal_mark) for token in tokens]
+        if max(map(abs, point)) > MAX_DISTANCE:
+            raise line.error(f"coordinates must be within {MAX_DISTANCE:g} of 0.")
+        coords.append(point)
+    return np.array(coords)
+
+
+def _depot(document: Document, rows: Rows) -> int:
+    section = document.sections.get("DEPOT_SECTION")
+    if section is None:
+        return min(rows)
+    depots = {
+        parse_whole(token, line, "the depot"): line
+        for line, tokens in section.tokens()
+        for token in tokens
+    }
+    depots.pop(-1, None)
+    if not depots:
+        raise section.heading.error("DEPOT_SECTION names no depot. The file may be truncated.")
+    (depot, line), *others = depots.items()
+    if others:
+        raise others[0][1].error(f"several depots ({len(depots)}) are not supported.")
+    if depot not in rows:
+        raise line.error(f"the depot is node {depot}, which is not in DEMAND_SECTION.")
+    return depot

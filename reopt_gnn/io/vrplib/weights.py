@@ -1,0 +1,95 @@
+"""TSPLIB's matrix layouts and distance functions (Reinelt 1991)."""
+
+import numpy as np
+
+from reopt_gnn.io.text import quoted
+from reopt_gnn.io.vrplib.sections import Section
+from reopt_gnn.problem.instance import FloatArray, Rounding
+
+# Each weight type's own rounding.
+CONVENTIONS: dict[str, Rounding] = {
+    "EUC_2D": "nearest",
+    "EXACT_2D": "none",
+    "CEIL_2D": "up",
+    "FLOOR_2D": "down",
+    "EXPLICIT": "none",
+    "EUC_3D": "nearest",
+    "MAN_2D": "nearest",
+    "MAN_3D": "nearest",
+    "MAX_2D": "nearest",
+    "MAX_3D": "nearest",
+    "ATT": "up",
+    "GEO": "down",
+}
+# Whether the numbers fill the lower triangle row by row, and whether they include the diagonal.
+# By symmetry, one triangle by columns is the other by rows.
+_TRIANGLES = {
+    "LOWER_ROW": (True, False),
+    "UPPER_COL": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_DIAG_COL": (True, True),
+    "UPPER_ROW": (False, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+_GEO_PI = 3.141592  # TSPLIB's value, on which the published optima depend.
+_EARTH_RADIUS = 6378.388
+
+
+def explicit_matrix(section: Section, layout: str, nodes: list[int]) -> FloatArray:
+    """The section's distances between `nodes`, which are in ascending order."""
+    size = len(nodes)
+    if layout == "FULL_MATRIX":
+        cells = np.ones((size, size), dtype=bool)
+    elif layout in _TRIANGLES:
+        lower, diagonal = _TRIANGLES[layout]
+        cells = np.tri(size, k=0 if diagonal else -1, dtype=bool)
+        cells = cells if lower else cells.T
+    else:
+        known = ", ".join(["FULL_MATRIX", *_TRIANGLES])
+        raise section.heading.error(f"unknown EDGE_WEIGHT_FORMAT {quoted(layout)}. Use {known}.")
+    values, needed = section.reals("a distance"), int(cells.sum())
+    if len(values) != needed:
+        raise section.heading.error(
+            f"{section.name} holds {len(values):,} numbers, but {layout} for {size} nodes needs "
+            f"{needed:,}. The file is truncated, or EDGE_WEIGHT_FORMAT or DIMENSION is wrong."
+        )
+    matrix = np.zeros((size, size))
+    matrix.T[cells] = values
+    matrix[cells] = values
+    np.fill_diagonal(matrix, 0)
+    for wrong, cause in (
+        (~np.isfinite(matrix), "is too large"),
+        (matrix < 0, "is negative"),
+        (
+            ~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0),
+            "differs from the way back; asymmetric distances are not supported",
+        ),
+    ):
+        if wrong.any():
+            i, j = divmod(int(wrong.argmax()), size)
+            raise section.heading.error(
+                f"the distance from node {nodes[i]} to {nodes[j]} ({matrix[i, j]:g}) {cause}."
+            )
+    return matrix
+
+
+def computed_matrix(kind: str, coords: FloatArray) -> FloatArray:
+    """Distances before rounding, for the weight types that `Instance` cannot compute itself."""
+    if kind == "GEO":
+        return _geographic(coords)
+    order = {"MAN": 1, "MAX": np.inf}.get(kind[:3], 2)
+    if kind == "ATT":
+        return np.array([np.sqrt(((coords - point) ** 2).sum(axis=1) / 10) for point in coords])
+    return np.array([np.linalg.norm(coords - point, ord=order, axis=1) for point in coords])
+
+
+def _geographic(coords: FloatArray) -> FloatArray:
+    """Kilometres between points given as degrees.minutes, plus the 1 that TSPLIB adds."""
+    degrees = np.trunc(coords)
+    latitude, longitude = (_GEO_PI * (degrees + 5 * (coords - degrees) / 3) / 180).T
+    q1 = np.cos(longitude[:, None] - longitude)
+    q2 = np.cos(latitude[:, None] - latitude)
+    q3 = np.cos(latitude[:, None] + latitude)
+    return _EARTH_RADIUS * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)) + 1

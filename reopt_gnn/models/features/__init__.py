@@ -1,0 +1,1 @@
+"""What the networks see. None of it needs torch."""

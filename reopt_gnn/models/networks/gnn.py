@@ -1,0 +1,109 @@
+"""The graph network: gated message passing, pooled by route and by instance."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+from torch_geometric.data import Data
+from torch_geometric.utils import scatter
+
+from reopt_gnn.models.features.days import (
+    ARC_FEATURES,
+    GROUPS,
+    HISTORY_FEATURES,
+    NODE_FEATURES,
+    GraphFeatures,
+)
+from reopt_gnn.models.networks.base import Network
+from reopt_gnn.models.networks.layers import LAYERS
+from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.history import History
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Routes
+
+
+class Block(nn.Module):
+    def __init__(self, width: int, layer: str, route_pooling: bool) -> None:
+        super().__init__()
+        self.route_pooling = route_pooling
+        self.norm, self.layer = nn.LayerNorm(width), LAYERS[layer](width)
+        self.update = _perceptron(4 * width, 2 * width, width)
+
+    def forward(self, nodes: Tensor, arcs: Tensor, day: Data) -> tuple[Tensor, Tensor]:
+        normed = self.norm(nodes)
+        heard, arcs = self.layer(normed, day.edge_index, arcs)
+        route = _pooled(normed, day.route) if self.route_pooling else torch.zeros_like(nodes)
+        whole = normed.mean(0).expand_as(nodes) if day.batch is None else _pooled(normed, day.batch)
+        return nodes + self.update(torch.cat([normed, heard, route, whole], dim=1)), arcs
+
+
+class GNN(Network):
+    """Scores the old edges from the whole instance's graph.
+
+    Args:
+        neighbours: The near clients that each client is joined to; None gives the complete graph.
+        layer: One of `LAYERS`.
+        without: The `GROUPS` of features that it does not see.
+        history_prior: Whether an edge's log-odds in the history are added to its logit.
+    """
+
+    def __init__(
+        self,
+        width: int = 32,
+        depth: int = 3,
+        neighbours: int | None = 6,
+        layer: str = "gated",
+        without: Sequence[str] = (),
+        history_prior: bool = True,
+        route_pooling: bool = True,
+    ) -> None:
+        check_count(width, "The width", least=1)
+        check_count(depth, "The depth")
+        if neighbours is not None:
+            check_count(neighbours, "The number of neighbours")
+        if layer not in LAYERS:
+            raise InputError(f"Unknown layer {layer!r}. Use one of {', '.join(LAYERS)}.")
+        if not set(without) <= set(GROUPS):
+            raise InputError(f"`without` is a list of {', '.join(GROUPS)}, not {without!r}.")
+        super().__init__(
+            width=width,
+            depth=depth,
+            neighbours=neighbours,
+            layer=layer,
+            without=list(without),
+            history_prior=history_prior,
+            route_pooling=route_pooling,
+        )
+        self.embed_nodes = _perceptron(NODE_FEATURES, 2 * width, width)
+        self.embed_arcs = nn.Sequential(
+            nn.Linear(ARC_FEATURES + HISTORY_FEATURES, width), nn.ReLU()
+        )
+        self.blocks = nn.ModuleList(Block(width, layer, route_pooling) for _ in range(depth))
+        self.norm = nn.LayerNorm(width)
+        self.direction = _perceptron(3 * width, 2 * width, width)
+        self.head = _perceptron(width + 1, width, 2)
+
+    def features(self, instance: Instance, old: Routes, history: History) -> GraphFeatures:
+        settings = self.settings
+        return GraphFeatures(instance, old, history, settings["neighbours"], settings["without"])
+
+    def forward(self, day: Data) -> Tensor:
+        nodes, arcs = self.embed_nodes(day.x), self.embed_arcs(day.edge_attr)
+        for block in self.blocks:
+            nodes, arcs = block(nodes, arcs, day)
+        old, nodes = day.old_arcs.flatten(), self.norm(nodes)
+        ends = [nodes.index_select(0, end) for end in day.edge_index[:, old]]
+        both = self.direction(torch.cat([arcs.index_select(0, old), *ends], dim=1))
+        edges = both.unflatten(0, (-1, 2)).sum(dim=1)  # [num_old_edges, width]
+        prior = day.prior * self.settings["history_prior"]
+        logit, trust = self.head(torch.cat([edges, prior[:, None]], dim=1)).unbind(dim=1)
+        return logit + (0.7 + trust) * prior
+
+
+def _perceptron(inputs: int, hidden: int, outputs: int) -> nn.Module:
+    return nn.Sequential(nn.Linear(inputs, hidden), nn.ReLU(), nn.Linear(hidden, outputs))
+
+
+def _pooled(nodes: Tensor, group: Tensor) -> Tensor:
+    """For each node, the mean over its group."""
+    return scatter(nodes, group, reduce="mean").index_select(0, group)

@@ -1,0 +1,1 @@
+"""From labelled days to weights."""

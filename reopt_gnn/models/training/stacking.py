@@ -1,0 +1,113 @@
+"""Many MLPs trained at once, each on its own cell.
+
+A step of the paper's MLP is nearly all overhead. With the weights stacked, one step serves all the
+models, and as Adam treats each weight alone, each model learns as it would by itself.
+"""
+
+import math
+from collections.abc import Sequence
+from copy import deepcopy
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits
+from tqdm import trange
+
+from reopt_gnn.data.cells import Cell
+from reopt_gnn.models.networks.mlp import MLP
+from reopt_gnn.models.training.datamodule import DayModule
+from reopt_gnn.models.training.module import optimiser_of
+from reopt_gnn.models.training.settings import Training
+
+
+class Stack(nn.Module):
+    def __init__(self, network: MLP, count: int) -> None:
+        super().__init__()
+        layers = _linear_layers(network)
+        self.weights = nn.ParameterList(one.weight.detach().T.repeat(count, 1, 1) for one in layers)
+        self.biases = nn.ParameterList(one.bias.detach().repeat(count, 1, 1) for one in layers)
+
+    def forward(self, rows: Tensor) -> Tensor:
+        """From [models, edges, features], standardised, to [models, edges] logits."""
+        for index, (weight, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
+            rows = torch.baddbmm(bias, rows.relu() if index else rows, weight)
+        return rows.squeeze(-1)
+
+    @torch.no_grad()
+    def copy_to(self, network: MLP, index: int) -> None:
+        for number, layer in enumerate(_linear_layers(network)):
+            layer.weight.copy_(self.weights[number][index].T)
+            layer.bias.copy_(self.biases[number][index, 0])
+
+
+class Member:
+    """One cell's edges, and the best model for them so far."""
+
+    def __init__(self, network: MLP, cell: Cell, training: Training, seed: int) -> None:
+        self.network, self.trial = deepcopy(network), deepcopy(network)
+        data = DayModule(network, [cell])
+        for one in (self.network, self.trial):
+            one.standardise(data.rows())
+        self.rows = (data.rows() - self.network.mean) / self.network.spread
+        self.labels, self.validation = data.labels, list(data.val_dataloader())
+        self.go, self.stay = training.weights(float(data.labels.mean()))
+        self.generator = torch.Generator().manual_seed(seed)
+        self.least_loss, self.waited = math.inf, 0
+
+    def epoch(self, steps: int, batch_size: int) -> tuple[Tensor, Tensor, Tensor]:
+        """The rows, labels and weights of each step's edges."""
+        chosen = torch.randint(len(self.rows), (steps, batch_size), generator=self.generator)
+        return self.rows[chosen], self.labels[chosen], self._weights(self.labels[chosen])
+
+    @torch.no_grad()
+    def validate(self) -> None:
+        """Keep `trial` if it is the best so far, or if there are no days to tell by."""
+        losses = (
+            binary_cross_entropy_with_logits(
+                self.trial(days), days.y, self._weights(days.y), reduction="sum"
+            )
+            for days in self.validation
+        )
+        loss, self.waited = float(sum(losses)), self.waited + 1
+        if loss < self.least_loss or not self.validation:
+            self.least_loss, self.waited = loss, 0
+            self.network.load_state_dict(self.trial.state_dict())
+
+    def _weights(self, labels: Tensor) -> Tensor:
+        return self.go + (self.stay - self.go) * labels
+
+
+def fit_each(network: MLP, cells: Sequence[Cell], training: Training, seed: int) -> list[MLP]:
+    """For each cell, a copy of `network` with the weights of its lowest validation loss."""
+    assert training.epoch_size
+    members = [Member(network, cell, training, seed) for cell in cells]
+    stack, steps = Stack(network, len(cells)), training.epoch_size
+    optimiser, schedule = optimiser_of(
+        stack,
+        training.learning_rate,
+        training.weight_decay,
+        training.epochs * steps if training.one_cycle else None,
+    )
+    every = min(training.validate_every, training.epochs)
+    for epoch in trange(training.epochs, desc=f"Training {len(cells)} MLPs", unit="epoch"):
+        drawn = zip(*(member.epoch(steps, training.batch_size) for member in members), strict=True)
+        for rows, labels, weights in zip(*(torch.stack(part, 1) for part in drawn), strict=True):
+            loss = binary_cross_entropy_with_logits(stack(rows), labels, weights, reduction="sum")
+            optimiser.zero_grad()
+            (loss / training.batch_size).backward()
+            optimiser.step()
+            if schedule:
+                schedule.step()
+        if (epoch + 1) % every == 0:
+            patience = training.patience or math.inf
+            for index, member in enumerate(members):
+                if member.waited < patience:
+                    stack.copy_to(member.trial, index)
+                    member.validate()
+            if all(member.waited >= patience for member in members):
+                break
+    return [member.network.eval() for member in members]
+
+
+def _linear_layers(network: MLP) -> list[nn.Linear]:
+    return [layer for layer in network.layers if isinstance(layer, nn.Linear)]
