@@ -7,7 +7,7 @@ from reopt_gnn.io.vrplib.instances import read_instance, write_instance
 from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
 from reopt_gnn.moved import forward_old_names
 from reopt_gnn.pipeline.fixing import Fixing
-from reopt_gnn.pipeline.line import Plan
+from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.generator import generate_instance

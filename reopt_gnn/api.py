@@ -1,6 +1,7 @@
 """The pipeline, with models and solvers chosen by name."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -8,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
+from reopt_gnn.pipeline.orders import Orders
 from reopt_gnn.pipeline.scorer import Score, Scorer
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.problem.solution import Routes, Solution, StoredPlan
 from reopt_gnn.solvers.base import Solver
 
 # Imported on demand, like the models: each brings a large library.
@@ -33,7 +35,8 @@ class Reoptimizer(Pipeline):
         history: Solved days, as `(demands, routes)` pairs.
         model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
             pretrained model, which fixes edges only if `fixing` is given or the solver gains.
-        solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object.
+        solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR, or PyVRP on
+            a day with time windows or a longest route.
     """
 
     def __init__(
@@ -42,7 +45,7 @@ class Reoptimizer(Pipeline):
         old: Solution | Routes | None,
         history: Iterable[tuple[ArrayLike, Routes]] | None = None,
         model: str | Path | Scorer | None = "auto",
-        solver: str | Solver = "sisr",
+        solver: str | Solver = "auto",
         *,
         fixing: Fixing | None = None,
     ) -> None:
@@ -52,14 +55,31 @@ class Reoptimizer(Pipeline):
         if old is not None:
             routes = old.routes if isinstance(old, Solution) else old
             start = check_solution(instance, routes, allow_overload=True, allow_missing=True)
+            if isinstance(old, StoredPlan) and len(old.vehicles) == len(start.routes):
+                start = replace(old, routes=start.routes, cost=start.cost)
         start = start if start and start.routes else None
         past = History(instance, () if history is None else history)
-        search, scorer = _solver(solver), _scorer(model) if start else None
+        self._is_auto = solver == "auto"
+        usual = "sisr" if instance.timing is None else "pyvrp"
+        search = _solver(usual if self._is_auto else solver)
+        scorer = _scorer(model) if start else None
         fixes = model != "auto" or fixing is not None or _gains_from_fixing(search)
         super().__init__(instance, start, past, scorer, search, fixing or Fixing(), fixes)
-        if fixes:  # The first call of anything is slow: let it be here, where no clock runs.
-            self.score(instance.demands)
-        import_module("reopt_gnn.solvers.sisr.solver").prepare(instance)
+        self._warm_up()
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._warm_up()
+
+    def _warm_up(self) -> None:
+        """The first call of anything is slow: let it be here, where no clock runs."""
+        if self._fixes:
+            self.score(self.instance.demands)
+        if self.instance.timing is None:
+            import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.whole)
+
+    def _solver_for(self, orders: Orders) -> Solver:
+        return _solver("pyvrp") if self._is_auto and orders.instance.timing else self.solver
 
 
 def _solver(solver: str | Solver) -> Solver:

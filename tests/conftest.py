@@ -8,6 +8,9 @@ import pytest
 # Before the package is imported: tests stay out of the user's cache, but share compiled kernels.
 _cache = tempfile.TemporaryDirectory(prefix="reopt-gnn-tests-")
 os.environ["REOPT_GNN_CACHE"] = _cache.name
+KERNELS = Path(__file__).parents[1] / ".pytest_cache" / "kernels"
+KERNELS.mkdir(parents=True, exist_ok=True)
+Path(_cache.name, "kernels").symlink_to(KERNELS)
 
 import reopt_gnn as rg  # noqa: E402
 from reopt_gnn.data.cells import LabelPlan  # noqa: E402
@@ -55,7 +58,6 @@ def own_cache(tmp_path, monkeypatch):
     """An empty cache, but for the compiled kernels."""
     folder = tmp_path / "cache"
     folder.mkdir()
-    (Path(_cache.name) / "kernels").mkdir(exist_ok=True)
-    (folder / "kernels").symlink_to(Path(_cache.name) / "kernels")
+    (folder / "kernels").symlink_to(KERNELS)
     monkeypatch.setenv("REOPT_GNN_CACHE", str(folder))
     return folder

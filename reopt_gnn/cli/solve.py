@@ -13,9 +13,8 @@ from reopt_gnn.io.storage import check_target
 from reopt_gnn.io.tables.demands import read_demands
 from reopt_gnn.io.vrplib.instances import read_instance
 from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
-from reopt_gnn.pipeline.changes import clients_moved
-from reopt_gnn.pipeline.line import Plan
 from reopt_gnn.pipeline.orders import check_orders
+from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Day, Solution, edges_kept, route_edges
 
@@ -95,9 +94,7 @@ def _report(old: Solution | None, plan: Plan) -> dict[str, Any]:
     if old:
         kept = edges_kept(route_edges(old.routes), plan.routes, plan.contracted.instance.num_nodes)
         report.update(old_cost=old.cost, old_vehicles=len(old.routes), old_edges=len(kept))
-        report.update(
-            edges_kept=int(kept.sum()), clients_moved=clients_moved(old.routes, plan.routes)
-        )
+        report.update(edges_kept=int(kept.sum()), clients_moved=len(plan.moved))
     fields = ("seconds", "fixed_edges", "status", "lower_bound", "scope", "routes")
     return report | {name: getattr(plan, name) for name in fields}
 

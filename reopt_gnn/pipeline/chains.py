@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.schedule import fault_of
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.contracted import ContractedProblem
 
@@ -27,6 +28,26 @@ def repair(
     while spans:
         first, last = spans.pop()
         if first < last and load[last] - load[first - 1] > capacity:
+            cut = first + int(scores[first:last].argmin())
+            fixed[cut] = False
+            spans += [(first, cut), (cut + 1, last)]
+    return fixed
+
+
+def in_time(instance: Instance, tour: IntArray, fixed: Mask, scores: FloatArray) -> Mask:
+    """Cut each chain that is late or too long as a route at its least likely edge, likewise.
+
+    A closed road is never fixed.
+    """
+    fixed = fixed.copy()
+    if instance.closed is not None:
+        fixed &= ~instance.closed[tour[:-1], tour[1:]]
+    if instance.timing is None:
+        return fixed
+    spans = list(zip(*(ends.tolist() for ends in _spans(tour, fixed)), strict=True))
+    while spans:
+        first, last = spans.pop()
+        if first < last and fault_of(instance, tour[first : last + 1].tolist()):
             cut = first + int(scores[first:last].argmin())
             fixed[cut] = False
             spans += [(first, cut), (cut + 1, last)]
@@ -66,7 +87,7 @@ def contract(
             chains.append(path[first : len(path) - last])
             tied += [first, last]
     ties = np.array(tied, dtype=np.bool_)
-    return ContractedProblem(instance, demands, chains, ties, closed)
+    return ContractedProblem(instance, demands, chains, ties, closed, directed=instance.is_ordered)
 
 
 def _spans(tour: IntArray, fixed: Mask) -> tuple[IntArray, IntArray]:

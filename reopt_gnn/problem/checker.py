@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -21,14 +21,20 @@ def check_solution(
     *,
     keep: Iterable[Edge] = (),
     skip: Collection[int] = (),
+    driven: Iterable[Sequence[int]] = (),
+    max_vehicles: int | None = None,
+    windows: ArrayLike | None = None,
     allow_overload: bool = False,
     allow_missing: bool = False,
 ) -> Solution:
     """Validate and cost routes for `demands` (by default the instance's own).
 
-    Every client outside `skip` must be visited once, no vehicle overloaded, and every edge in
-    `keep` driven. Raises `InputError` at the first fault. Empty routes are dropped.
+    Every client outside `skip` must be visited once, no vehicle overloaded or late, no closed road
+    driven, every edge in `keep` driven, and each list in `driven` must begin a route. Raises
+    `InputError` at the first fault. Empty routes are dropped. `allow_overload` lets pass whatever
+    may have changed since an old plan was made: loads, times and closed roads.
     """
+    instance, name = instance.with_windows(windows), instance.label
     wanted = (instance.demands if demands is None else instance.check_demands(demands)).tolist()
     skipped = set(skip)
     route_of: dict[int, int] = {}
@@ -45,16 +51,16 @@ def check_solution(
             client = int(client)
             if client in route_of:
                 raise InputError(
-                    f"Client {client} is visited twice, in routes {route_of[client]} and {number}."
+                    f"{name(client, first=True)} is visited twice, in routes {route_of[client]} "
+                    f"and {number}."
                 )
             if client in skipped:
-                raise InputError(f"Route {number} visits client {client}, who is to be skipped.")
+                raise InputError(f"Route {number} visits {name(client)}, who is to be skipped.")
             route_of[client] = number
-        load = sum(wanted[client] for client in clients)
-        if load > instance.capacity and not allow_overload:
-            raise InputError(
-                f"Route {number} carries {load}, more than the capacity of {instance.capacity}."
-            )
+        if not allow_overload:
+            _check_load(instance, [wanted[client] for client in clients], number)
+            _check_roads(instance, [0, *clients, 0], number)
+            _check_times(instance, [0, *clients, 0], number)
         if clients:
             checked.append([int(client) for client in clients])
             legs.extend(pairwise([0, *checked[-1], 0]))
@@ -62,14 +68,78 @@ def check_solution(
     missing = [c for c in range(1, len(wanted)) if c not in route_of and c not in skipped]
     if missing and not allow_missing:
         more = f", nor are {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(f"Client {missing[0]} is not visited{more}.")
-    if required := Counter((min(edge), max(edge)) for edge in keep):
-        for edge in required - Counter((min(leg), max(leg)) for leg in legs):
-            raise InputError(f"The edge {edge} must be kept, but no route drives it.")
+        raise InputError(f"{name(missing[0], first=True)} is not visited{more}.")
+    _check_kept(instance, list(keep), legs)
+    by_first = {route[0]: route for route in checked}
+    for stops in filter(None, map(list, driven)):
+        if by_first.get(stops[0], [])[: len(stops)] != stops:
+            raise InputError(f"No route begins with the stops driven from {name(stops[0])} on.")
+    if max_vehicles is not None and len(checked) > max_vehicles:
+        raise InputError(f"It has {len(checked)} routes, and the fleet is {max_vehicles}.")
     if not legs:
         return Solution([], 0.0)
     origins, destinations = zip(*legs, strict=True)
     return Solution(checked, math.fsum(instance.distance(origins, destinations).tolist()))
+
+
+def _check_load(instance: Instance, loads: list[float], number: int) -> None:
+    load = math.fsum(loads) if instance.has_decimals else sum(loads)
+    if load > instance.capacity * (1 + 1e-13):  # In binary, 0.1 + 0.2 is above 0.3.
+        raise InputError(
+            f"Route {number} carries {instance.amount(load)}, more than the capacity of "
+            f"{instance.amount(instance.capacity)}."
+        )
+
+
+def _check_roads(instance: Instance, nodes: list[int], number: int) -> None:
+    if instance.closed is not None:
+        for one, other in pairwise(nodes):
+            if instance.closed[one, other]:
+                road = f"from {instance.label(one)} to {instance.label(other)}"
+                raise InputError(f"Route {number} drives the closed road {road}.")
+
+
+def _check_times(instance: Instance, nodes: list[int], number: int) -> None:
+    """Leaving at once shows whether a route is in time, and leaving last how long it must take."""
+    if (timing := instance.timing) is None or len(nodes) == 2:
+        return
+    opens, closes = timing.opens[nodes].tolist(), timing.closes[nodes].tolist()
+    steps = (timing.service[nodes[:-1]] + instance.travel(nodes[:-1], nodes[1:])).tolist()
+
+    def is_above(value: float, limit: float) -> bool:
+        return value > limit * (1 + 1e-9) + 1e-9
+
+    now = opens[0]
+    for place, step in enumerate(steps, start=1):
+        if is_above(now := max(now + step, opens[place]), closes[place]):
+            raise InputError(
+                f"Route {number} reaches {instance.label(nodes[place])} at {now:.10g}, but it "
+                f"closes at {closes[place]:.10g}."
+            )
+    leaves = min(closes[-1], now + max(opens))
+    for step, closing in zip(reversed(steps), reversed(closes[:-1]), strict=True):
+        leaves = min(leaves - step, closing)
+    now = leaves
+    for step, opening in zip(steps, opens[1:], strict=True):
+        now = max(now + step, opening)
+    length = math.fsum(instance.distance(nodes[:-1], nodes[1:]).tolist())
+    for what, value, limit in (
+        ("duration", now - leaves, timing.max_duration),
+        ("length", length, timing.max_distance),
+    ):
+        if is_above(value, limit):
+            raise InputError(f"Route {number} has a {what} of {value:.10g}, above {limit:.10g}.")
+
+
+def _check_kept(instance: Instance, keep: list[Edge], legs: list[Edge]) -> None:
+    def counted(edges: list[Edge]) -> Counter[Edge]:
+        if instance.is_ordered:
+            return Counter({(one, other) for one, other in edges})
+        return Counter((min(edge), max(edge)) for edge in edges)
+
+    for edge in counted(keep) - counted(legs) if keep else ():
+        ends = ", ".join(instance.id_of(n) if 0 <= n < instance.num_nodes else str(n) for n in edge)
+        raise InputError(f"The edge ({ends}) must be kept, but no route drives it.")
 
 
 def warn_of_fleet(instance: Instance, routes: Routes) -> None:

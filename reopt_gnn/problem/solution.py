@@ -20,6 +20,14 @@ class Solution:
     cost: float
 
 
+@dataclass(frozen=True)
+class StoredPlan(Solution):
+    """Routes from a file, with each one's vehicle, and the ids of stops that are gone."""
+
+    vehicles: list[int | str]
+    dropped: list[str]
+
+
 class Day(NamedTuple):
     """One day's demands and the best routes known for them."""
 

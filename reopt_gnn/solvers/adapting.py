@@ -10,13 +10,25 @@ from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.scales import is_usual
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Budget
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
+from reopt_gnn.solvers.contracted import NEEDS, ContractedProblem, Visits
 
 
 def require(module: str, extra: str) -> None:
     """Refuse to go on without an optional library."""
     if find_spec(module) is None:
         raise InputError(f"This needs {module}. Install reopt-gnn with the extra [{extra}].")
+
+
+def unmet(solver: object, needs: Sequence[str]) -> list[str]:
+    return [need for need in needs if need not in getattr(solver, "honours", ())]
+
+
+def require_honoured(solver: object, problem: ContractedProblem) -> None:
+    for need in unmet(solver, problem.needs):
+        able = "pyvrp" if "timing" in problem.needs else "sisr"
+        is_stuck = {"timing", "move_cost"} <= set(problem.needs)
+        advice = "With times, leave move_cost out." if is_stuck else f"Use the solver {able}."
+        raise InputError(f"{type(solver).__name__} cannot honour {NEEDS[need]}. {advice}")
 
 
 def feasible_start(problem: ContractedProblem, starts: Sequence[Routes], seed: int) -> Visits:
@@ -48,7 +60,8 @@ def made_feasible(problem: ContractedProblem, visits: Visits, seed: int) -> Visi
 
 def longest_useful_edge(problem: ContractedProblem) -> float:
     """With an unlimited fleet, no best solution drives a longer edge: it would go by the depot."""
-    return 2 * float(problem.instance.distance(0, problem.ends).max())
+    distance = problem.instance.distance
+    return float(distance(0, problem.ends).max() + distance(problem.ends, 0).max())
 
 
 def longest_usual_edge(problem: ContractedProblem) -> float:

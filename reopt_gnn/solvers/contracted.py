@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,12 @@ from reopt_gnn.problem.solution import Routes, routes_cost
 Visits = list[list[int]]
 """Routes over chains. Each visit is the end at which a chain is entered: `2 * i` drives chain `i`
 forwards and `2 * i + 1` backwards, so `visit ^ 1` is the end at which it is left."""
+NEEDS = {
+    "direction": "distances that differ by direction, or driven stops",
+    "fleet": "a limited fleet",
+    "move_cost": "a cost of moving stops",
+    "timing": "time windows or a longest route",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +29,8 @@ class ContractedProblem:
     A free client is a chain of one. `tied[end]` says that the end must be next to the depot, and
     at most one end of a chain is tied: a chain tied at both is a finished route, kept in `closed`.
     Clients in neither `chains` nor `closed` are not served. Every chain fits a vehicle.
+
+    A solver names in `honours` those of `NEEDS` that it can meet, and is given no others.
     """
 
     instance: Instance
@@ -30,16 +39,20 @@ class ContractedProblem:
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
     old: Routes = field(default_factory=list)  # A solver may prefer plans that stay near these.
+    directed: bool = False  # Every chain is driven forwards.
+    max_routes: int | None = None  # Besides the closed ones.
+    move_cost: float = 0.0  # For each client who is not in the vehicle of its old route.
 
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
         """The problem with nothing fixed."""
         chains = [[client] for client in range(1, instance.num_nodes)]
-        return cls(instance, demands, chains, np.zeros(2 * len(chains), dtype=np.bool_))
+        untied = np.zeros(2 * len(chains), dtype=np.bool_)
+        return cls(instance, demands, chains, untied, directed=instance.is_ordered)
 
-    def on_day(self, demands: IntArray) -> "ContractedProblem":
+    def on_day(self, demands: IntArray, **changes: Any) -> "ContractedProblem":
         """The same chains with other demands, which each must still fit a vehicle."""
-        problem = replace(self, demands=demands)
+        problem = replace(self, demands=demands, **changes)
         shared = {
             name: getattr(self, name) for name in ("ends", "chain_of", "num_fixed", "num_nodes")
         }
@@ -78,11 +91,24 @@ class ContractedProblem:
         return inner + int(self.tied.sum()) + sum(len(route) + 1 for route in self.closed)
 
     @property
+    def needs(self) -> list[str]:
+        """What it asks of a solver beyond the plain CVRP: some of `NEEDS`."""
+        asked = {
+            "timing": self.instance.timing is not None,
+            "direction": self.directed,
+            "fleet": self.max_routes is not None,
+            "move_cost": self.move_cost > 0,
+        }
+        return [need for need, is_asked in asked.items() if is_asked]
+
+    @property
     def is_whole(self) -> bool:
         return self.num_fixed == 0
 
     def expand(self, visits: Visits) -> Routes:
         """The routes over clients, closed ones included."""
+        if self.directed:  # The kernel may list a route from its last end.
+            visits = [[v ^ 1 for v in r[::-1]] if r and r[0] & 1 else r for r in visits]
         routes = [
             [c for end in route for c in self.chains[end >> 1][:: -1 if end & 1 else 1]]
             for route in visits
@@ -110,11 +136,13 @@ class ContractedProblem:
                 end = 2 * chain + (client != ends[2 * chain])
                 if client != ends[end]:
                     continue
-                if projected and tied[end] and ends[end] == ends[end ^ 1]:
+                end = 2 * chain if self.directed else end
+                may_turn = not self.directed and ends[end] == ends[end ^ 1]
+                if projected and tied[end] and may_turn:
                     end ^= 1
                 if projected and (tied[end] or tied[projected[-1] ^ 1]):
                     continue
-                if not projected and tied[end ^ 1] and ends[end] == ends[end ^ 1]:
+                if not projected and tied[end ^ 1] and may_turn:
                     end ^= 1
                 placed[chain] = True
                 projected.append(end)

@@ -36,6 +36,7 @@ class HGS:
     ) -> Result:
         began = perf_counter()
         adapting.require("hygese", extra="hgs")
+        adapting.require_honoured(self, problem)
         adapting.require_whole(problem, "HGS")
         if len(problem.chains) > MAX_CLIENTS:
             raise InputError(f"HGS takes at most {MAX_CLIENTS:,} clients. Use solver='sisr'.")

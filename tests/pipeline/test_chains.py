@@ -5,8 +5,8 @@ import pytest
 
 import reopt_gnn as rg
 from reopt_gnn.pipeline.chains import contract, fixed_paths, most_likely, repair
-from reopt_gnn.pipeline.changes import clients_moved
 from reopt_gnn.problem.solution import giant_tour, route_edges
+from reopt_gnn.problem.vehicles import match_vehicles
 from tests.brute_force import brute_force
 from tests.solvers.cases import random_instance
 
@@ -98,4 +98,4 @@ def test_the_line_finds_the_optimum_with_the_fixed_edges_forced(solver, seed):
     [([[5, 4], [3, 2, 1]], 0), ([[1, 2], [3, 4, 5]], 1), ([[1, 2, 3, 4, 5]], 2), ([[1], [2]], 1)],
 )
 def test_clients_moved_is_counted_after_matching_the_vehicles(new, moved):
-    assert clients_moved([[1, 2, 3], [4, 5]], new) == moved
+    assert len(match_vehicles([[1, 2, 3], [4, 5]], new)[1]) == moved

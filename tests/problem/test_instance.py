@@ -26,14 +26,18 @@ def test_the_matrix_counts_where_there_are_coordinates_too():
     [
         ({"demands": [0, 6, 1]}, "Client 1 wants 6, more than the capacity of 5"),
         ({"demands": [0, 1, -1]}, "Client 2 wants -1"),
-        ({"demands": [0, 1.5, 1]}, "not a whole number"),
         ({"demands": [0, "x", 1]}, "numeric"),
         ({"demands": [1, 1, 1]}, "depot"),
         ({"demands": [0, np.nan, 1]}, "finite"),
         ({"capacity": 0}, "capacity"),
         ({"coords": None}, "coordinates, a distance matrix or both"),
         ({"coords": LINE[:2]}, "shape"),
-        ({"distances": [[0, 1, 2], [1, 0, 3], [2, 4, 0]]}, "asymmetric"),
+        ({"distances": [[0, 1, 2], [1, 0, 3], [2, -4, 0]]}, "index 2 to 1 .* negative"),
+        ({"ids": ["depot", "a", "a"]}, "3 different ids"),
+        ({"windows": [[0, 9], [5, 4], [0, 9]]}, "client 1 closes at 4, before it opens at 5"),
+        ({"service": [0, -1, 0]}, "client 1 is negative"),
+        ({"speed": 0}, "speed must be a number above 0"),
+        ({"service": [1, 1, 1], "max_duration": 9}, "depot cannot have a service time"),
         ({"demands": np.zeros(100_002)}, "limit of 100,000"),
     ],
 )
@@ -64,3 +68,13 @@ def test_generated_instances_have_the_asked_size_and_repeat(number):
 def test_clustered_clients_stand_closer_than_random_ones():
     clustered, scattered = (rg.generate_instance(positions=p) for p in ("clustered", "random"))
     assert clustered.spacing < 0.7 * scattered.spacing
+
+
+def test_decimal_loads_fit_exactly_and_never_round_into_overload():
+    def routes(demands):
+        instance = rg.Instance(demands, 0.3, LINE)
+        return len(rg.Reoptimizer(instance, None).solve(demands, iterations=100).routes)
+
+    assert (routes([0, 0.1, 0.2]), routes([0, 0.1, 0.2000001])) == (1, 2)
+    with pytest.raises(rg.InputError, match=r"carries 0\.31, more than the capacity of 0\.3"):
+        rg.check_solution(rg.Instance([0, 0.11, 0.2], 0.3, LINE), [[1, 2]])

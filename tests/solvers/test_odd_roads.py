@@ -39,9 +39,9 @@ def test_a_far_outlier_leaves_the_rest_well_planned(best, solver):
 
 @pytest.mark.parametrize("solver", BUDGETS)
 def test_many_parcels_at_one_address_cost_no_more_than_one_order_there(solver):
-    coords = np.random.default_rng(0).integers(0, 500, (6, 2))
-    orders = rg.Instance([0] + [70] * 5, 210, coords, rounding="nearest")
-    parcels = np.vstack([coords[0], np.tile(coords[1:], (70, 1))])
-    instance = rg.Instance([0] + [1] * 350, 210, parcels, rounding="nearest")
-    assert len({tuple(instance.coords[n]) for n in instance.neighbours[1]}) == 5
+    coords = np.random.default_rng(0).integers(0, 500, (13, 2))
+    orders = rg.Instance([0] + [40] * 12, 2000, coords, rounding="nearest")
+    parcels = np.vstack([coords[0], np.tile(coords[1:], (40, 1))])
+    instance = rg.Instance([0] + [1] * 480, 2000, parcels, rounding="nearest")
+    assert len({tuple(instance.coords[n]) for n in instance.neighbours[1]}) > 9
     assert solved(instance, solver).cost <= solved(orders, solver).cost

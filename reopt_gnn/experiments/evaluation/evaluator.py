@@ -14,7 +14,7 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.pipeline.fixing import Fixing
-from reopt_gnn.pipeline.line import Plan
+from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.solution import Day, edges_kept, route_edges, routes_cost

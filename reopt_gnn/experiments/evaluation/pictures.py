@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from reopt_gnn.io.storage import atomic_path
-from reopt_gnn.pipeline.line import Plan
+from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance
 from reopt_gnn.problem.solution import Edge, Solution, edges_kept, route_edges

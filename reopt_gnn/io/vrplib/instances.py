@@ -11,8 +11,9 @@ from reopt_gnn.io.text import Line, located, quoted, read_lines
 from reopt_gnn.io.vrplib.sections import Rows, Section
 from reopt_gnn.io.vrplib.tsplib import PLANAR_TYPES, Document, parse_document
 from reopt_gnn.io.vrplib.weights import CONVENTIONS, computed_matrix, explicit_matrix
+from reopt_gnn.problem.arrays import MAX_DISTANCE
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import MAX_DISTANCE, FloatArray, Instance, Rounding, check_size
+from reopt_gnn.problem.instance import FloatArray, Instance, Rounding, check_size
 
 
 def read_instance(path: str | Path, rounding: Rounding | None = None) -> Instance:

@@ -13,7 +13,7 @@ from typing import Any
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import feasible_start, is_feasible, require
+from reopt_gnn.solvers.adapting import feasible_start, is_feasible, require, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.exact.model import ExactModel, points_of
@@ -52,6 +52,7 @@ class VRPSolver:
         if budget.seconds is None:
             raise InputError("VRPSolver has no iterations to count. Give it a time limit.")
         deadline = time.time() + budget.seconds  # The one clock that the child is sure to share.
+        require_honoured(self, problem)
         require("VRPSolverEasy", extra="exact")
         if len(problem.chains) < 2:
             only = feasible_start(problem, starts, seed)

@@ -66,6 +66,7 @@ class Program:
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
         began, name = perf_counter(), self.command[0]
+        adapting.require_honoured(self, problem)
         adapting.require_whole(problem, name)
         if shutil.which(name) is None:
             raise InputError(f"{name}: no such program. Give its path, or put it on the PATH.")

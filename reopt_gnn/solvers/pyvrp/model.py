@@ -8,8 +8,10 @@ from pyvrp.search import NeighbourhoodParams, compute_neighbours
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.problem.scales import usual_mean
 from reopt_gnn.solvers.adapting import has_whole_distances, longest_useful_edge, longest_usual_edge
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
+from reopt_gnn.solvers.pyvrp.times import NEVER, Times, decimal_scale, down, up
 
 MAX_CLIENTS = 20_000  # Set-up holds three dense matrices: 10 GB at this size.
 MAX_WHOLE_DISTANCE = 1e7
@@ -22,13 +24,15 @@ BLOCK_SIZE = 2**16  # Distances computed at a time, so that temporaries stay in 
 class PyVRPModel:
     """One PyVRP client for each way to drive a chain; a required group picks one of the two.
 
-    A free client has only one way. The distance between two PyVRP clients runs from where the
+    A free client has only one way, and so has every chain where direction counts.
+    The distance between two PyVRP clients runs from where the
     first is left to where the second is entered. Lengths inside chains are constant and left out.
     """
 
     def __init__(self, problem: ContractedProblem) -> None:
         self.problem = problem
         two_way = (problem.ends[::2] != problem.ends[1::2]) | problem.tied.reshape(-1, 2).any(1)
+        two_way &= not problem.directed
         is_client = np.column_stack([np.ones_like(two_way), two_way]).ravel()
         self.entries = np.flatnonzero(is_client)  # The end at which each PyVRP client is entered.
         self.client_of = np.cumsum(is_client) - 1  # [2 * num_chains]
@@ -41,31 +45,67 @@ class PyVRPModel:
         usual = longest_usual_edge(problem) or 1.0
         as_given = usual <= MAX_WHOLE_DISTANCE and has_whole_distances(problem.instance)
         self.scale = 1.0 if as_given else RESOLUTION / usual
-        distances, self.longest = self._distances()
+        timing = problem.instance.timing
+        if timing and not as_given:
+            self.scale = decimal_scale(usual, 10 * RESOLUTION)
+        self.max_distance = int(down(timing.max_distance * self.scale)) if timing else NEVER
+        self.distances, self.longest = distances, _ = self._distances()
+        trips = problem.instance.travel(0, problem.ends)
+        self.times = Times(problem, 2 * usual_mean(trips)) if timing else None
         self.usual = min(self.longest, usual * self.scale)
         group_of = np.where(two_way, np.cumsum(two_way) - 1, -1)[self.entries >> 1].tolist()
         loads = problem.loads[self.entries >> 1].tolist()
         clients = [
-            pyvrp.Client(location, [load], required=group < 0, group=None if group < 0 else group)
+            pyvrp.Client(
+                location,
+                [load],
+                required=group < 0,
+                group=None if group < 0 else group,
+                **self._hours(location),
+            )
             for location, (load, group) in enumerate(zip(loads, group_of, strict=True), start=1)
         ]
         pairs = self.client_of.reshape(-1, 2)[two_way].tolist()
         # PyVRP's stubs give these arrays a shape type that none has.
-        matrices: list[Any] = [distances, np.zeros(distances.shape, dtype=np.int64)]
+        travel = self.times.travel if self.times else np.zeros(distances.shape, dtype=np.int64)
+        matrices: list[Any] = [distances, travel]
         self.data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0)] * len(distances),  # The search reads no coordinates.
             clients=clients,
-            depots=[pyvrp.Depot(0)],
-            vehicle_types=[pyvrp.VehicleType(len(problem.chains), [problem.instance.capacity])],
+            depots=[pyvrp.Depot(0, **self._hours(0))],
+            vehicle_types=[self._vehicles()],
             distance_matrices=matrices[:1],
             duration_matrices=matrices[1:],
             groups=[pyvrp.ClientGroup(pair) for pair in pairs],
         )
 
+    @property
+    def pace(self) -> float:
+        """The length that is usually driven in a unit of time, both as PyVRP sees them."""
+        assert self.times
+        return (usual_mean(self.distances[0] * 1.0) or 1) / (
+            usual_mean(self.times.travel[0] * 1.0) or 1
+        )
+
+    def _hours(self, location: int) -> dict[str, Any]:
+        if self.times is None:
+            return {}
+        names = "service_duration", "tw_early", "tw_late"
+        return dict(zip(names, self.times.of(location)[:3], strict=True))
+
+    def _vehicles(self) -> pyvrp.VehicleType:
+        problem, limits = self.problem, self._hours(0)
+        if self.times:
+            del limits["service_duration"]
+            limits |= {"shift_duration": self.times.max_duration}
+            limits |= {"max_distance": self.max_distance} if self.max_distance < NEVER else {}
+        count = min(problem.max_routes or len(problem.chains), len(problem.chains))
+        return pyvrp.VehicleType(count, [problem.instance.capacity], **limits)
+
     def neighbours(self, count: int) -> dict[pyvrp.Activity, list[pyvrp.Activity]]:
         """Each client's nearest. With nothing fixed or skipped, the instance has them already."""
         problem = self.problem
-        if not problem.is_whole or len(problem.chains) < problem.instance.num_clients:
+        if self.times or not problem.is_whole or len(problem.chains) < problem.instance.num_clients:
             return compute_neighbours(self.data, NeighbourhoodParams(num_neighbours=count))
         nearest = problem.chain_of[problem.instance.neighbours[problem.ends[::2], :count]].tolist()
         clients = [pyvrp.Activity(pyvrp.ActivityType.CLIENT, i) for i in range(len(nearest))]
@@ -94,7 +134,10 @@ class PyVRPModel:
         problem, instance = self.problem, self.problem.instance
         scale = self.scale
         useful = min(longest_useful_edge(problem) or 1.0, MAX_ENTRY / FORBIDDEN / scale)
-        forbidden = round(FORBIDDEN * useful * scale)
+        # In a limited fleet or under a clock, going by the depot may be no way out.
+        times = FORBIDDEN * (1 if problem.max_routes is None and not instance.timing else 100)
+        self.forbidden = forbidden = min(round(times * useful * scale), MAX_ENTRY)
+        rounded = np.rint if self.max_distance == NEVER else up
 
         entered = np.append(0, problem.ends[self.entries])
         left = np.append(0, problem.ends[self.entries ^ 1])
@@ -102,8 +145,14 @@ class PyVRPModel:
         step = max(1, BLOCK_SIZE // len(left))
         for row in range(0, len(left), step):
             block = instance.distance(left[row : row + step, None], entered)
-            matrix[row : row + step] = np.minimum(np.rint(block * scale), forbidden)
+            matrix[row : row + step] = np.minimum(rounded(block * scale), forbidden)
         longest = max(1, min(int(matrix.max()), round(useful * scale)))
+        if self.max_distance < NEVER:  # Then what lies inside a chain counts too.
+            inner = [
+                instance.distance(chain[:-1], chain[1:]).sum() if chain[1:] else 0
+                for chain in problem.chains
+            ]
+            matrix[1:] += up(np.array(inner) * scale)[:, None]
 
         matrix[1:, 1 + np.flatnonzero(problem.tied[self.entries])] = forbidden
         matrix[1 + np.flatnonzero(problem.tied[self.entries ^ 1]), 1:] = forbidden

@@ -1,10 +1,13 @@
 """PyVRP's iterated local search, tuned for short runs from a warm start."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from time import perf_counter
 
+import numpy as np
 import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import (
     OPERATORS,
     LocalSearch,
@@ -15,15 +18,18 @@ from pyvrp.search import (
 from pyvrp.stop import MaxIterations, StoppingCriterion
 
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import feasible_start, made_feasible
+from reopt_gnn.solvers.adapting import feasible_start, made_feasible, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
-from reopt_gnn.solvers.contracted import ContractedProblem
+from reopt_gnn.solvers.contracted import ContractedProblem, Visits
+from reopt_gnn.solvers.crowds import bundles_first
 from reopt_gnn.solvers.pyvrp.model import PyVRPModel
+from reopt_gnn.solvers.pyvrp.timed_start import timed_start
 from reopt_gnn.solvers.pyvrp.uncontracted import UncontractedModel
 
 NUM_NEIGHBOURS = 20
 MAX_PERTURBATIONS = 10
 HISTORY_LENGTH = 50
+LATENESS = 4.0
 
 
 @dataclass(frozen=True)
@@ -37,15 +43,31 @@ class PyVRP:
     tuned: bool = True
     contract: bool = True
     gains_from_fixing = False
+    honours = ("direction", "fleet", "timing")
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
+        require_honoured(self, problem)
+        return bundles_first(self._search, problem, starts, budget, seed)
+
+    def _search(
+        self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
+    ) -> Result:
         began = perf_counter()
-        if len(problem.chains) < 2 or not (budget.seconds or budget.iterations):
+        is_idle = not (budget.seconds or budget.iterations)
+        if len(problem.chains) < 2:
+            return Result([[0]] if problem.chains else [])
+        if is_idle and not problem.instance.timing:
             return Result(feasible_start(problem, starts, seed))
-        start = feasible_start(problem, starts, seed) if len(starts) else None
         model = PyVRPModel(problem) if self.contract else UncontractedModel(problem)
+        start = None
+        if model.times and (len(starts) or is_idle):
+            start = timed_start(model, problem.project(starts[0]) if len(starts) else [])
+        elif len(starts):
+            start = feasible_start(problem, starts, seed)
+        if is_idle and start:
+            return Result(start)
 
         rng = pyvrp.RandomNumberGenerator(seed=seed)
         search = self._local_search(model, rng)
@@ -54,16 +76,26 @@ class PyVRP:
             random = pyvrp.Solution.make_random(model.data, rng)
             initial = search(random, penalties.max_cost_evaluator(), exhaustive=True)
         else:
-            initial = model.encode(start)
+            initial = model.encode(_within_fleet(problem, start))
         params = pyvrp.IteratedLocalSearchParams()
         if self.tuned:
             params.history_length = HISTORY_LENGTH
         ils = pyvrp.IteratedLocalSearch(model.data, penalties, search, initial, params)
-        best = ils.run(_stop(budget, began), collect_stats=False).best
+        with warnings.catch_warnings():  # The checker says if no valid plan was found.
+            warnings.simplefilter("ignore", PenaltyBoundWarning)
+            best = ils.run(_stop(budget, began), collect_stats=False).best
 
-        visits = made_feasible(problem, model.decode(best), seed)
+        visits = model.decode(best)
+        if not model.times:
+            visits = made_feasible(problem, visits, seed)
+        elif not best.is_feasible() or len(visits) > best.num_routes():
+            visits = timed_start(model, visits)
+
+        def merit(one: Visits) -> tuple[int, float]:
+            return max(len(one), problem.max_routes or len(problem.chains)), problem.cost(one)
+
         # What is better in scaled, rounded distances can be a little worse in the true ones.
-        return Result(visits if start is None else min(visits, start, key=problem.cost))
+        return Result(visits if start is None else min(visits, start, key=merit))
 
     def _local_search(self, model: PyVRPModel, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
         if self.tuned:
@@ -86,15 +118,28 @@ class PyVRP:
             return pyvrp.PenaltyManager(default.midpoint_penalties(model.data), default)
 
         first = model.usual / max(1, int(problem.demands[problem.chain_of >= 0].max()))
+        # Being late by the time that a length takes costs a few times that length.
+        late = LATENESS * model.pace if model.times else first
         params = pyvrp.PenaltyParams(
             solutions_between_updates=50,
             penalty_increase=1.3,
             penalty_decrease=0.85,
             target_feasible=0.5,
-            min_penalty=min(default.min_penalty, first / 100),
+            min_penalty=min(default.min_penalty, first / 100, late / 100),
             max_penalty=min(max(default.max_penalty, 10.0 * model.longest), ceiling),
         )
-        return pyvrp.PenaltyManager(([first], first, first), params)
+        return pyvrp.PenaltyManager(([first], late, LATENESS), params)
+
+
+def _within_fleet(problem: ContractedProblem, visits: Visits) -> Visits:
+    """PyVRP takes overloaded routes, but no more than there are vehicles."""
+    if problem.max_routes is None or len(visits) <= problem.max_routes:
+        return visits
+    routes = sorted(map(list, visits), key=lambda route: problem.loads[np.array(route) >> 1].sum())
+    extra = len(routes) - problem.max_routes
+    for index, route in enumerate(routes[:extra]):
+        routes[extra + index % problem.max_routes] += route
+    return routes[extra:]
 
 
 def _stop(budget: Budget, began: float) -> StoppingCriterion:

@@ -5,8 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pyvrp
 
+from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
+from reopt_gnn.solvers.contracted import NEEDS, ContractedProblem, Visits
 from reopt_gnn.solvers.pyvrp.model import PyVRPModel
 
 
@@ -14,6 +15,8 @@ class UncontractedModel(PyVRPModel):
     """Every client stays. An edge that is not fixed pays a toll at each end that is in a chain."""
 
     def __init__(self, problem: ContractedProblem) -> None:
+        if problem.needs:
+            raise InputError(f"Without contraction, PyVRP cannot honour {NEEDS[problem.needs[0]]}.")
         self.contracted, self._paths = problem, [*problem.chains, *problem.closed]
         ties = [*problem.tied.reshape(-1, 2).tolist(), *[[True, True]] * len(problem.closed)]
         clients, tied, closed = [], [], []

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.solution import Routes, adjacency, giant_tour
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-from reopt_gnn.solvers.sisr.items import END, NEIGHBOURS, ROUNDINGS, Items, list_near
+from reopt_gnn.solvers.sisr.items import END, IN, NEIGHBOURS, OUT, ROUNDINGS, Items, list_near
 
 MAX_DENSE_NODES = 1500  # Beyond this, computing a distance beats fetching it from memory.
 WHISKER = 1e-7  # In spacings.
@@ -51,6 +51,9 @@ def items_of(problem: ContractedProblem) -> Items:
     ends = known.nodes.take(nodes)
     ends["tied"][:-2] = problem.tied
     ends["before"], ends["after"] = adjacency(problem.old, instance.num_nodes)[nodes].T
+    if problem.directed:
+        ends["side"][:-2:2], ends["side"][1:-2:2] = IN, OUT
+        ends["after"][:-2:2] = ends["before"][1:-2:2] = -1
     ends["before"][-2:] = ends["after"][-2:] = 0
     items = Items(
         ends,
@@ -60,6 +63,7 @@ def items_of(problem: ContractedProblem) -> Items:
         ROUNDINGS[instance.rounding],
         instance.capacity,
         WHISKER * instance.spacing if problem.old else 0.0,
+        len(problem.chains) if problem.max_routes is None else problem.max_routes,
     )
     listed_by = np.full(len(items.loads), -1)
     list_near(items, known.near, known.num_near, problem.ends, problem.chain_of, listed_by)

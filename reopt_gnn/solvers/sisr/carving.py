@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.building import coarser
+from reopt_gnn.solvers.sisr.building import coarser, fewest_routes
 from reopt_gnn.solvers.sisr.items import Items
 from reopt_gnn.solvers.sisr.jit import entry
-from reopt_gnn.solvers.sisr.layout import Layout, tour_of
+from reopt_gnn.solvers.sisr.layout import Layout, routes_in_use, tour_of
 
 MIN_ROUTES = 4
 MAX_GROWTH = 2.3  # Where long routes make a region larger than this, its rim is contracted.
@@ -67,6 +67,10 @@ class Carver:
         loads = np.add.reduceat(items.loads[visits >> 1], firsts[:-1])
         part = coarser(items, ends, loads, self._owner)
         self._owner[visits >> 1] = -1
+        if items.max_routes < len(items.loads):  # Of regions side by side, one may open routes.
+            spare = items.max_routes - len(routes_in_use(self.layout))
+            spare = min(spare, 0) if np.count_nonzero(taken) > count else spare
+            part = part._replace(max_routes=max(count + max(spare, -1), fewest_routes(part)))
         start = np.where(is_visit, 2 * number, -1)[is_first | ~is_visit]
         return Region(routes, part, start, visits, firsts, free)
 

@@ -17,8 +17,13 @@ def with_routes(
     more = count - num_routes(tour)
     if not more:
         return tour
-    loads = items.loads.tolist()
-    routes = sorted(as_visits(tour), key=lambda route: sum(loads[visit >> 1] for visit in route))
+    loads = items.loads
+    if more < 0:  # A tied item has few other places to go.
+        loads = loads + items.capacity * (
+            items.ends["tied"][:-2:2] | items.ends["tied"][1:-2:2] > 0
+        )
+    weights = loads.tolist()
+    routes = sorted(as_visits(tour), key=lambda route: sum(weights[visit >> 1] for visit in route))
     if more < 0:
         for _ in range(-more):
             routes.pop(int(rng.random() ** 2 * min(CHOICE, len(routes))))

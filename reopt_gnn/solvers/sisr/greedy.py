@@ -25,6 +25,7 @@ def completed(
     layout = lay_out(items, tour)
     missing = np.flatnonzero(layout.seats["route"] < 0)
     missing = missing[np.argsort(-items.ends["trip"][2 * missing], kind="stable")]
+    max_routes = min(max_routes, items.max_routes)
     _insert(layout, items, missing, price, max_routes, np.empty(len(items.loads) + 2, np.int64))
     return tour_of(layout)
 

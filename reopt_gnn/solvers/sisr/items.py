@@ -13,11 +13,24 @@ from numpy.typing import NDArray
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.sisr.jit import entry, record, step
 
-ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3}
+ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3, "dimacs": 4}
 NEIGHBOURS = 40
 
 # `before` and `after` are the node's neighbours in the old plan, or -1. `trip` is from the depot.
-END = record(x="f8", y="f8", node="i4", before="i4", after="i4", spacing="f4", trip="f4", tied="?")
+# Where direction counts, an end's `side` is IN or OUT, and every edge joins one of each.
+IN, OUT = 1, 2
+END = record(
+    x="f8",
+    y="f8",
+    node="i4",
+    before="i4",
+    after="i4",
+    spacing="f4",
+    trip="f4",
+    tied="u1",
+    side="u1",
+)
+FLEET_FINE = 1000  # Each route beyond the fleet makes a tour count this many times over.
 
 
 class Items(NamedTuple):
@@ -29,6 +42,7 @@ class Items(NamedTuple):
     rounding: int
     capacity: int
     whisker: float  # A price on new edges so small that it only breaks ties.
+    max_routes: int
 
 
 @step
@@ -40,13 +54,18 @@ def depot_end(items: Items) -> int:
 def distance(items: Items, one: Any, other: Any) -> float:
     """Between two END records."""
     if len(items.matrix):
-        return np.float64(items.matrix[np.uint32(one.node), np.uint32(other.node)])
+        origin, destination = np.uint32(one.node), np.uint32(other.node)
+        if (one.side & IN) | (other.side & OUT):
+            origin, destination = destination, origin
+        return np.float64(items.matrix[origin, destination])
     dx, dy = one.x - other.x, one.y - other.y
     exact = math.sqrt(dx * dx + dy * dy)
     if items.rounding == 1:
         return np.floor(exact + 0.5)
     if items.rounding == 2:
         return np.ceil(exact)
+    if items.rounding == 4:
+        return np.floor(exact * 10 + 1e-9) / 10
     return np.floor(exact) if items.rounding == 3 else exact
 
 
@@ -63,9 +82,9 @@ def is_old(one: Any, other: Any) -> bool:
 
 @step
 def length(items: Items, end: int, other_end: int, price: float) -> float:
-    """An edge's length, plus `price` if it is new. Infinite if it would break a tie."""
+    """An edge's length, plus `price` if it is new. Infinite if it would break a tie or a way."""
     one, other = items.ends[np.uint32(end)], items.ends[np.uint32(other_end)]
-    if (one.tied | other.tied) and one.node and other.node:
+    if (one.tied | other.tied | (one.side & other.side)) and one.node and other.node:
         return np.inf
     return distance(items, one, other) + (0.0 if is_old(one, other) else price)
 
@@ -74,21 +93,21 @@ def length(items: Items, end: int, other_end: int, price: float) -> float:
 def is_plain(items: Items, item: int) -> bool:
     """Whether an item is the same in both directions."""
     head, tail = items.ends[2 * item], items.ends[2 * item + 1]
-    return head.node == tail.node and not (head.tied | tail.tied)
+    return head.node == tail.node and not (head.tied | tail.tied | head.side)
 
 
 @entry
 def tour_cost(items: Items, tour: IntArray) -> float:
     """Lengths inside items are constant, and left out. Infinite if a route is overloaded."""
-    cost, load, last = 0.0, 0, depot_end(items)
+    cost, load, last, routes = 0.0, 0, depot_end(items), 0
     for visit in tour:
         end = depot_end(items) if visit < 0 else visit
         cost += length(items, last, end, items.whisker)
         load = 0 if visit < 0 else load + items.loads[visit >> 1]
         if load > items.capacity:
             return np.inf
-        last = end ^ 1
-    return cost
+        last, routes = end ^ 1, routes + (visit < 0)
+    return cost * (1 + FLEET_FINE * max(routes - items.max_routes, 0))
 
 
 @entry

@@ -17,6 +17,7 @@ from reopt_gnn.solvers.sisr.recombining.crossing import cross, differing
 from reopt_gnn.solvers.sisr.recombining.merge import merged
 from reopt_gnn.solvers.sisr.transfers.mover import Mover
 from reopt_gnn.solvers.sisr.tuning import Tuning
+from reopt_gnn.solvers.sisr.turning import turned
 
 NOWHERE = np.empty(0, dtype=np.int64)
 LEAN_FOUNDERS = 1, 4  # These runs try one vehicle fewer, if the total load allows it.
@@ -120,7 +121,7 @@ class Population:
                 break
             # This fleet would win if only its load could be packed, so it gets as long again.
             start, heat, end = promise, 0.0, min(1.0, clock.progress() + end - began)
-        self._admit(min(found))
+        self._admit(self._member(turned(items, min(found).tour)))
 
     def _admit(self, member: Member) -> None:
         items, fleet = self.items, num_routes(member.tour)
@@ -151,11 +152,13 @@ class Population:
     def _other_fleet(self) -> int:
         usual = num_routes(self.members[0].tour)
         is_fewer = usual > self.fewest and self.rng.random() < 0.6
-        return usual - 1 if is_fewer else min(usual + 1, len(self.items.loads))
+        return (
+            usual - 1 if is_fewer else min(usual + 1, len(self.items.loads), self.items.max_routes)
+        )
 
     def _resized(self, tour: IntArray, fleet: int | None) -> IntArray:
         """No price makes too few routes feasible, so without a `fleet` there are enough."""
-        count = fleet or max(num_routes(tour), self.fewest)
+        count = min(fleet or max(num_routes(tour), self.fewest), self.items.max_routes)
         return with_routes(self.items, tour, count, self.annealer.price, self.rng)
 
     def _repaired(self, tour: IntArray, until: float, fleet: int | None) -> IntArray:

@@ -14,8 +14,12 @@ def savings_routes(problem: ContractedProblem) -> Visits:
     ours, rank = np.nonzero(problem.chain_of[near] > np.arange(len(ends))[:, None] >> 1)
     theirs = 2 * problem.chain_of[near[ours, rank]]
     ours, theirs = np.tile(ours, 2), np.concatenate([theirs, theirs + 1])
-    to_depot = instance.distance(0, ends)
-    saving = to_depot[ours] + to_depot[theirs] - instance.distance(ends[ours], ends[theirs])
+    if problem.directed:  # From a tail to a head.
+        is_joint = (ours ^ theirs) & 1 == 1
+        ours, theirs = ours[is_joint], theirs[is_joint]
+        ours, theirs = np.where(ours & 1, [ours, theirs], [theirs, ours])
+    saving = instance.distance(ends[ours], 0) + instance.distance(0, ends[theirs])
+    saving -= instance.distance(ends[ours], ends[theirs])
     order = np.argsort(-saving, kind="stable")
     order = order[((saving > 0) & ~problem.tied[ours] & ~problem.tied[theirs])[order]]
 

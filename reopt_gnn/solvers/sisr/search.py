@@ -20,6 +20,7 @@ from reopt_gnn.solvers.sisr.recombining.merge import merged
 from reopt_gnn.solvers.sisr.regions import Regions
 from reopt_gnn.solvers.sisr.transfers.mover import Mover
 from reopt_gnn.solvers.sisr.tuning import Tuning
+from reopt_gnn.solvers.sisr.turning import turned
 
 
 class Search:
@@ -35,7 +36,8 @@ class Search:
         if size < tuning.large:
             return self._whole(starts, 1.0, heat, NOWHERE, 0.0)
         first = completed(self.items, starts[0])
-        tour, is_disturbed = self._repaired(first), is_changed.copy()
+        is_changed = is_changed | ~np.isin(np.arange(size), starts[0] >> 1, kind="table")
+        tour, is_disturbed = self._repaired(turned(self.items, first)), is_changed
         is_disturbed[differing(first, tour)] = True
         if size <= tuning.largest_whole and clock.progress() < 1:
             until, focus = clock.progress() + tuning.whole_share, np.flatnonzero(is_disturbed)
@@ -58,6 +60,8 @@ class Search:
         greedy, fewest = made_feasible(items, start), fewest_routes(items)
         if fewest > num_routes(start) + 1:  # Chains would open them all beside the depot.
             start = with_routes(items, start, fewest, 0.0, self.rng)
+        elif num_routes(start) > items.max_routes:
+            start = with_routes(items, start, items.max_routes, 0.0, self.rng)
         mover = Mover(items, start, tuning, tuning.chain_price)
         mover.repair(clock, tuning.repair_share)
         until = min(clock.progress() + tuning.shorten_share, tuning.repair_share)

@@ -5,22 +5,27 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes
+from reopt_gnn.solvers.adapting import require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
+from reopt_gnn.solvers.crowds import bundles_first
 from reopt_gnn.solvers.sisr.building import as_tour, as_visits, geometry, items_of, projected
 from reopt_gnn.solvers.sisr.clock import Clock, planned_iterations
 from reopt_gnn.solvers.sisr.crew import Crew
-from reopt_gnn.solvers.sisr.greedy import made_feasible
+from reopt_gnn.solvers.sisr.greedy import completed, made_feasible
+from reopt_gnn.solvers.sisr.items import Items
 from reopt_gnn.solvers.sisr.recombining.merge import merged
 from reopt_gnn.solvers.sisr.savings import savings_routes
 from reopt_gnn.solvers.sisr.search import Search
 from reopt_gnn.solvers.sisr.tuning import Tuning
 
 FINISH_SECONDS = 1e-6  # For each item: what follows the search.
+FREE_SHARE = 0.35  # Of a budget, before a move cost counts exactly.
 FIXING_EFFORT = 500  # Iterations for each client.
 FIXING_STARTS = 30  # This many starts halve it.
 
@@ -33,6 +38,7 @@ class SISR:
     # The hard part is packing, and heavy chains hinder that more than fewer items help.
     chain_load = 0.3
     gains_from_fixing = False
+    honours = ("direction", "fleet", "move_cost")
     uses_threads = True
 
     def fixing_share(self, num_clients: int, num_starts: int, budget: Budget) -> float:
@@ -46,12 +52,18 @@ class SISR:
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
+        require_honoured(self, problem)
         if not problem.chains:
             return Result([])
+        return bundles_first(self._search, problem, starts, budget, seed)
+
+    def _search(
+        self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
+    ) -> Result:
         tuning, size = self.tuning, len(problem.chains)
         if budget.seconds:
             budget = replace(budget, seconds=max(budget.seconds - FINISH_SECONDS * size, 0.0))
-        clock, items = Clock(budget), items_of(problem)
+        clock, items = Clock(budget), self._items(problem)
         # No more starts than there can be runs.
         count = 1 + int(budget.threads * tuning.population * (clock.planned / size) ** 0.45 + 0.5)
         usable = starts[: count if size <= tuning.largest_whole else 1]
@@ -60,27 +72,48 @@ class SISR:
         tours = tours if is_warm else [as_tour(savings_routes(problem))]
         if clock.progress() >= 1:
             return Result(as_visits(made_feasible(items, tours[0])))
-        changed = problem.chain_of[problem.demands != problem.instance.demands]
-        is_changed = np.full(size, not is_warm)
-        is_changed[changed[changed >= 0]] = True
+        is_changed = self._changed(problem) | (not is_warm)
+        heat = 1.0 if is_warm else tuning.scratch_heat
         with Crew(budget.threads) as crew:
-            heat = 1.0 if is_warm else tuning.scratch_heat
+            if problem.move_cost and problem.old:
+                from reopt_gnn.solvers.sisr.loyalty.search import LoyalSearch, edge_price
+
+                price = edge_price(items, problem.move_cost)
+                near = replace(tuning, new_edge_price=price, chain_price=price)
+                free = Search(items, Clock(clock.take(FREE_SHARE)), near, seed, crew)
+                old = completed(items, projected(problem, problem.old))
+                tours = [free.run(tours, heat, is_changed), old]
+                loyal = LoyalSearch(problem, items, tuning, seed, crew)
+                return Result(as_visits(loyal.run(tours, Clock(clock.take(1.0)))))
             tour = Search(items, clock, tuning, seed, crew).run(tours, heat, is_changed)
         if problem.old:  # Undo every change that gains nothing.
             tour = merged(items, tour, projected(problem, problem.old))
         return Result(as_visits(tour))
 
+    def _changed(self, problem: ContractedProblem) -> NDArray[np.bool_]:
+        """The items around which most of the effort goes."""
+        changed = problem.chain_of[problem.demands != problem.instance.demands]
+        return np.bincount(changed[changed >= 0], minlength=len(problem.chains)) > 0
+
+    def _items(self, problem: ContractedProblem) -> Items:
+        return items_of(problem)
+
+    def warm_up(self, problem: ContractedProblem) -> None:
+        """Compile or load what only some days need. It is called before a day's clock starts."""
+        _load_kernel(problem.directed, problem.move_cost > 0)
+
 
 def prepare(instance: Instance) -> None:
     """Do what would make the first search of an instance slow."""
     geometry(instance)
-    _load_kernel()
+    _load_kernel(False, False)
 
 
 @cache
-def _load_kernel() -> None:
-    """Compile or load every entry of the kernel, by a tiny search that goes through all phases."""
+def _load_kernel(directed: bool, loyal: bool) -> None:
+    """Compile or load the kernel's entries, by a tiny search that goes through all phases."""
     instance = generate_instance(30)
     start = [list(range(1, instance.num_clients))]
     problem = ContractedProblem.whole(instance, instance.demands)
+    problem = replace(problem, directed=directed, move_cost=float(loyal), old=start)
     SISR(Tuning(large=0, repair_share=0.3)).solve(problem, [start], Budget(iterations=2000), 0)

@@ -24,14 +24,14 @@ LEAST_PRICE = 1e-4  # Of a new edge, in spacings: enough to break ties in single
 class Annealer:
     """A current solution, which may overload vehicles, and the run's best feasible one."""
 
-    def __init__(self, items: Items, tuning: Tuning, seed: int) -> None:
+    def __init__(self, items: Items, tuning: Tuning, seed: int, spare_routes: int = 0) -> None:
         self.items, self.tuning = items, tuning
         self.spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
         ends, node_of = _nodes(items)
         self._lengths = np.empty((len(ends), len(ends)), dtype=np.float32)
         self._is_new = np.empty(self._lengths.shape, dtype=np.bool_)
         measure(items, ends, self._lengths, self._is_new)
-        self.state = _empty_state(items, node_of, self._lengths.copy())
+        self.state = _empty_state(items, node_of, self._lengths.copy(), spare_routes)
         self.now = now = self.state.counters[0]
         now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
         unit = self.spacing / mean
@@ -49,10 +49,12 @@ class Annealer:
             np.add(self.state.matrix, self._lengths, out=self.state.matrix)
         slots = len(self.state.routes)
         fewest, most = fleet or fewest_routes(self.items), fleet or slots
+        if self.items.max_routes < len(self.items.loads):
+            most = min(most, self.items.max_routes)
         self.now["max_spare"], self.now["min_spare"] = slots - fewest, slots - most
         self.now["price"] = self.price
         self._route_size = len(self.items.loads) // num_routes(tour)
-        load_tour(self.state, tour)
+        self._load(tour)
 
     def cool(self, clock: Clock, until: float, heat: float, focus: IntArray) -> Iterator[IntArray]:
         """Anneal up to the progress `until`, and yield the current solution now and then.
@@ -74,7 +76,7 @@ class Annealer:
             cooled, left = (progress - since) / (until - since), (until - progress) * clock.planned
             quench = tuning.quench if cooled > 0.8 else 1.0
             now["temperature"] = quench * self.spacing * hot * (cold / hot) ** cooled
-            anneal(state, count := min(stride, math.ceil(left), 50 + int(iterations / 5)))
+            self._anneal(state, count := min(stride, math.ceil(left), 50 + int(iterations / 5)))
             clock.spend(count)
             yield self._tour(best=False)
         self.price *= (now["price"] / self.price) ** 0.3
@@ -87,6 +89,12 @@ class Annealer:
         is_promising = self.now["overloaded"] and self.now["cost"] < self.now["best_cost"]
         return self._tour(best=False) if is_promising else None
 
+    def _load(self, tour: IntArray) -> None:
+        load_tour(self.state, tour)
+
+    def _anneal(self, state: State, iterations: int) -> None:
+        anneal(state, iterations)
+
     def _tour(self, best: bool) -> IntArray:
         tour = np.empty(2 * len(self.items.loads), dtype=np.int64)
         return tour[: read_tour(self.state, best, tour)]
@@ -94,15 +102,15 @@ class Annealer:
 
 def _nodes(items: Items) -> tuple[IntArray, IntArray]:
     """An end for each row of the matrix, the depot first, and each item's end's row."""
-    nodes, tied = items.ends["node"][:-2], items.ends["tied"][:-2]
+    nodes, tied = items.ends["node"][:-2], (items.ends["tied"] | items.ends["side"])[:-2] > 0
     has_row = np.ones(len(nodes), dtype=np.bool_)
     has_row[1::2] = (nodes[::2] != nodes[1::2]) | tied[::2] | tied[1::2]
     return np.append(len(nodes), np.flatnonzero(has_row)), has_row.cumsum()
 
 
-def _empty_state(items: Items, node_of: IntArray, matrix: NDArray[np.float32]) -> State:
+def _empty_state(items: Items, node_of: IntArray, matrix: NDArray[np.float32], spare: int) -> State:
     size = len(items.loads)
-    slots = size + min(size, MAX_PIECES)  # A move may open routes before it closes others.
+    slots = size + min(size, MAX_PIECES) + spare  # A move may open routes before it closes any.
     num_ends = 2 * (size + slots)
     ends, chains = np.zeros(num_ends, dtype=records.END), np.zeros(size, dtype=records.CHAIN)
     ends["node"][: 2 * size], chains["load"] = node_of, items.loads

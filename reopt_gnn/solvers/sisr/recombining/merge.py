@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
+from reopt_gnn.solvers.sisr.building import num_routes
 from reopt_gnn.solvers.sisr.items import Items, depot_end, is_plain, length
 from reopt_gnn.solvers.sisr.jit import entry, record, step
 
@@ -24,7 +25,12 @@ def merged(items: Items, base: IntArray, other: IntArray) -> IntArray:
     size = len(items.loads)
     links, tour = np.empty((2, 2 * size), dtype=np.int64), np.empty(2 * size, dtype=np.int64)
     count = _merge(items, base, other, links, np.empty(size, dtype=MEMBER), tour)
-    return tour[:count] if count else base
+    if not count:
+        return base
+    is_limited = items.max_routes < size
+    if is_limited and num_routes(tour[:count]) > max(items.max_routes, num_routes(base)):
+        return base
+    return tour[:count]
 
 
 @step

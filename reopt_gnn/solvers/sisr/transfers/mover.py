@@ -59,7 +59,7 @@ class Mover:
             "ceiling": tuning.ceiling * self._spacing,
             "neighbours": tuning.neighbours,
             "given": tuning.given,
-            "max_routes": size if max_routes is None else max_routes,
+            "max_routes": min(max_routes or size, items.max_routes),
         }.items():
             settings[name] = value
 

@@ -1,0 +1,46 @@
+"""The last step: of the routes found and the old ones, the best that the checker passes."""
+
+from contextlib import suppress
+
+from reopt_gnn.pipeline.orders import Orders
+from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.problem.vehicles import match_vehicles
+
+
+def best_valid(found: list[Routes], old: Solution | None, orders: Orders) -> Solution:
+    """Among equals, the old routes come first, and then the first found."""
+
+    def checked(routes: Routes) -> Solution:
+        return check_solution(
+            orders.instance,
+            routes,
+            orders.demands,
+            keep=orders.keep,
+            skip=orders.skip,
+            driven=orders.driven,
+            max_vehicles=orders.max_vehicles,
+        )
+
+    def objective(one: Solution) -> float:
+        moved = match_vehicles(old.routes, one.routes)[1] if old and orders.move_cost else []
+        return one.cost + orders.move_cost * len(moved)
+
+    valid, faults = [], []
+    for routes in found:
+        try:
+            valid.append(checked(routes))
+        except InputError as fault:
+            faults.append(fault)
+    if old and (orders.skip or all(old.cost <= objective(one) for one in valid)):
+        with suppress(InputError):
+            valid.insert(0, checked([[c for c in r if c not in orders.skip] for r in old.routes]))
+    if valid:
+        return min(valid, key=objective)
+    instance = orders.instance
+    if orders.max_vehicles is None and instance.closed is None and instance.timing is None:
+        raise faults[0]  # Some plan always exists, so the solver is at fault.
+    raise InputError(
+        f"No valid plan was found in the time given; one may exist. The best that was: {faults[0]}"
+    )

@@ -1,0 +1,106 @@
+"""Days that no plan can serve, named before any search."""
+
+import re
+from collections.abc import Collection
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.scales import is_usual
+from reopt_gnn.problem.solution import Routes
+from reopt_gnn.problem.timing import SLACK
+
+# What routing programs write for "no road": the largest integer of a type, or a row of nines.
+_PLACEHOLDER = re.compile(r"65535|214748364[78]|429496729[56]|9{4,}|10{5,}")
+_faults: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
+
+
+def check_fleet(
+    instance: Instance, demands: IntArray, paths: Routes, is_directed: bool, fleet: int
+) -> None:
+    if (total := int(demands.sum())) > fleet * instance.capacity:
+        raise InputError(
+            f"The stops want {instance.amount(total)} in all, and {fleet} vehicles carry only "
+            f"{instance.amount(fleet * instance.capacity)}."
+        )
+    if (large := int((2 * demands > instance.capacity).sum())) > fleet:
+        raise InputError(f"{large} stops each fill over half a vehicle, and the fleet is {fleet}.")
+    out, back = (sum(path[end] == 0 for path in paths) for end in (0, -1))
+    if (needed := max(out, back) if is_directed else (out + back + 1) // 2) > fleet:
+        raise InputError(
+            f"The driven stops and kept edges need {needed} vehicles, and the fleet is {fleet}."
+        )
+
+
+def check_stops(instance: Instance, skipped: Collection[int]) -> None:
+    if instance not in _faults:
+        _faults[instance] = _out_of_time(instance) | _cut_off(instance)
+    for node, fault in _faults[instance].items():
+        if node not in skipped:
+            raise InputError(f"{instance.label(node, first=True)} {fault}.")
+
+
+def _cut_off(instance: Instance) -> dict[int, str]:
+    if instance.matrix is None:
+        return {}
+    matrix, faults = instance.matrix.copy(), {}
+    is_odd = ~is_usual(np.append(matrix[0], matrix[:, 0])).reshape(2, -1)
+    if instance.closed is not None:
+        matrix[instance.closed] = np.inf
+    np.fill_diagonal(matrix, np.inf)
+    for way, axis in (("from", 1), ("to", 0)):
+        for node, least in enumerate(matrix.min(axis=axis).tolist()):
+            if least == np.inf:
+                faults[node] = f"has no open road {way} it"
+            elif is_odd[axis, node] and _PLACEHOLDER.fullmatch(f"{least:.15g}"):
+                faults[node] = f"has no road {way} it but the placeholder {least:.15g}"
+    return faults
+
+
+def _out_of_time(instance: Instance) -> dict[int, str]:
+    if (timing := instance.timing) is None:
+        return {}
+    nodes = np.arange(instance.num_nodes)
+    there, back = instance.travel(0, nodes), instance.travel(nodes, 0)
+    length = instance.distance(0, nodes) + instance.distance(nodes, 0)
+    if not (faults := _late_alone(instance, there, back, length)):
+        return faults
+    # On a matrix, a way by other stops can be shorter.
+    if timing.durations is not None or instance.matrix is not None:
+        there, back = _shortest(instance.travel(nodes[:, None], nodes))
+    if instance.matrix is not None:
+        length = np.add(*_shortest(instance.matrix))
+    return _late_alone(instance, there, back, length)
+
+
+def _late_alone(
+    instance: Instance, there: FloatArray, back: FloatArray, length: FloatArray
+) -> dict[int, str]:
+    timing, faults = instance.times, {}
+    arrival = timing.opens[0] + there
+    home = np.maximum(arrival, timing.opens) + timing.service + back
+    closing = np.full(len(home), timing.closes[0])
+    for values, limits, text in (
+        (length, timing.max_distance, "is a round trip of {:.6g}, and a route may be {:g} long"),
+        (
+            there + timing.service + back,
+            timing.max_duration,
+            "takes {:.6g} to serve alone, and a route may take {:g}",
+        ),
+        (home, closing, "gets a vehicle back at {:.6g} at best, and the depot closes at {:g}"),
+        (arrival, timing.closes, "cannot be reached before {:.6g}, and closes at {:g}"),
+    ):
+        bounds = np.broadcast_to(limits, len(values))
+        for node in np.flatnonzero(values > bounds * (1 + SLACK)).tolist():
+            faults[node] = text.format(values[node], bounds[node])
+    return faults
+
+
+def _shortest(matrix: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From the depot, and to it."""
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra  # Slow to import.
+
+    graph = csgraph_from_dense(matrix, null_value=np.inf)
+    return dijkstra(graph, indices=0), dijkstra(graph.T, indices=0)
