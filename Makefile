@@ -21,4 +21,6 @@ lint: setup
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[exact]' \
+		|| echo "The exact solver cannot be installed here. All else works, and its tests skip."
 	touch $@

@@ -1,6 +1,6 @@
 """Re-plan vehicle routes when demands change. These names are public: see docs/api.md."""
 
-from reopt_gnn.api import Reoptimizer
+from reopt_gnn.api import Reoptimizer, load_model
 from reopt_gnn.data.loading import load_days
 from reopt_gnn.io.tables.demands import read_demands
 from reopt_gnn.io.vrplib.instances import read_instance, write_instance
@@ -29,6 +29,7 @@ __all__ = [
     "check_solution",
     "generate_instance",
     "load_days",
+    "load_model",
     "read_demands",
     "read_instance",
     "read_solution",

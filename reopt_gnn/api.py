@@ -1,16 +1,18 @@
 """The pipeline, with models and solvers chosen by name."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
 from reopt_gnn.pipeline.orders import Orders
-from reopt_gnn.pipeline.scorer import Score, Scorer
+from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
@@ -34,7 +36,8 @@ class Reoptimizer(Pipeline):
         old: The routes in hand, which may be overloaded or miss clients. None solves from scratch.
         history: Solved days, as `(demands, routes)` pairs.
         model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
-            pretrained model, which fixes edges only if `fixing` is given or the solver gains.
+            pretrained model where it pays, and fixes edges only if `fixing` is given or the
+            solver gains.
         solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR, or PyVRP on
             a day with time windows or a longest route.
     """
@@ -73,7 +76,7 @@ class Reoptimizer(Pipeline):
 
     def _warm_up(self) -> None:
         """The first call of anything is slow: let it be here, where no clock runs."""
-        if self._fixes:
+        if self._fixes or self._holds(self.solver):
             self.score(self.instance.demands)
         if self.instance.timing is None:
             import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.whole)
@@ -95,26 +98,31 @@ def _gains_from_fixing(solver: Solver) -> bool:
     return getattr(solver, "keeps_edges", True) and getattr(solver, "gains_from_fixing", True)
 
 
-class _Pretrained:
-    """Loads the model when it is first asked for scores."""
-
-    threshold = 0.8
-
-    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
-        from reopt_gnn.models.networks.checkpoint import load_model
-
-        return load_model("pretrained").prepare(instance, old, history)
-
-
 def _scorer(model: str | Path | Scorer | None) -> Scorer | None:
     if model is None or isinstance(model, Scorer):
         return model
-    if model == "auto":
-        return _Pretrained()
+    if model in ("auto", "pretrained"):
+        return Pretrained()
+    if hasattr(model, "state_dict"):
+        return import_module("reopt_gnn.models.networks.own").Own(model)
     if not isinstance(model, str | Path):
         raise InputError(
             f"A model is 'auto', 'pretrained', a path, a scorer or None, not {model!r}."
         )
-    from reopt_gnn.models.networks.checkpoint import load_model
-
     return load_model(model)
+
+
+def load_model(
+    path: str | Path,
+    network: Callable[..., Any] | None = None,
+    features: Mapping[str, Callable[..., ArrayLike]] | None = None,
+) -> Scorer:
+    """A stored model. A file never causes an import, so pass what is your own.
+
+    Args:
+        network: Your module's class. It is called with the stored arguments.
+        features: Your features' functions, by name.
+    """
+    from reopt_gnn.models.networks import checkpoint  # It imports torch.
+
+    return checkpoint.load_model(path, network, features)

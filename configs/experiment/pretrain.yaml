@@ -1,6 +1,5 @@
 # @package _global_
-# Trains the package's model: see docs/model.md. Copy checkpoints/gnn.safetensors from the run to
-# reopt_gnn/models/pretrained.safetensors.
+# Trains the package's model, which scripts/ship_model.py then puts in place: see docs/model.md.
 defaults:
   - override /solver: sisr
 
@@ -8,21 +7,23 @@ instance: paper
 scenario: 20M
 labels:
   test_days: 0
-  polish: 0
 extra:
   other_scenario_days: 16
   corpus:
-    instances: 300
+    instances: 180
+    cities: 20
+    old_effort: 5000
+    effort: 1000
     smallest: 50
     largest: 1000
 model:
+  network: {depth: 2}
   training:
-    epochs: 14
+    epochs: 10
     batch_size: 8
     no_history: 0.45
     partial_history: 0.25
+fixing:
+  threshold: 0.8 # For solvers that gain from fixing.
 evaluation:
   methods: [gnn]
-  iterations: 60000
-  thresholds: [0.6, 0.7, 0.8, 0.9]
-  threshold_days: 124

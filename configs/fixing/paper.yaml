@@ -3,3 +3,4 @@ release: 0.0
 chain_load: 1.0
 past_starts: false
 share: null
+hold: false

@@ -9,7 +9,7 @@ import numpy as np
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.instance import Instance, IntArray
-from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.problem.solution import Routes, Solution, edges_kept, route_edges
 from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
@@ -23,7 +23,8 @@ class Labeller:
 
     The runs start from the old solution and from scratch in turn. The last one starts from the
     others' results, from any other days that it is given, and from a `draft` of this day, which
-    the result is never dearer than.
+    the result is never dearer than. Of plans as good, the one nearest to `near` is taken, so that
+    the label shows needed change.
     """
 
     runs: int = 2
@@ -45,18 +46,26 @@ class Labeller:
         seed: Sequence[int],
         others: Sequence[Routes] = (),
         draft: Routes | None = None,
+        near: Routes | None = None,
     ) -> Solution:
         problem = ContractedProblem.whole(instance, demands)
         iterations = None if self.seconds else max(1, round(self.effort * instance.num_clients))
         budget = Budget(self.seconds, iterations)
+        edges = route_edges(near or [])
+
+        def merit(solution: Solution) -> tuple[float, int]:
+            return solution.cost, -edges_kept(edges, solution.routes, instance.num_nodes).sum()
+
         found = [check_solution(instance, draft, demands)] if draft else []
         for run, run_seed in enumerate(np.random.default_rng(seed).integers(2**31, size=self.runs)):
             starts = [old] if old and run % 2 == 0 else []
             if run and run == self.runs - 1:
                 starts = [*(solution.routes for solution in found), *others]
-            result = self.solver.solve(problem, starts, budget, int(run_seed))
+            # A run from scratch is there to find plans of another shape.
+            asked = replace(problem, old=near) if near and starts else problem
+            result = self.solver.solve(asked, starts, budget, int(run_seed))
             found.append(check_solution(instance, problem.expand(result.visits), demands))
-            found.sort(key=lambda solution: solution.cost)
+            found.sort(key=merit)
         return found[0]
 
     def polisher(self, factor: float) -> "Labeller":

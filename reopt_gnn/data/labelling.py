@@ -139,5 +139,6 @@ def _label_day(
 ) -> tuple[int, int, Day]:
     demands = series.demands(index)
     seed, old = [*series.entropy(index), 2 if draft else 1], None if draft else series.old
-    solution = series.labeller.solve(series.instance, demands, old, seed, others, draft)
+    near = series.old if series.purpose == "learn" else None
+    solution = series.labeller.solve(series.instance, demands, old, seed, others, draft, near)
     return number, index, Day(demands, solution.routes)

@@ -7,7 +7,7 @@ import numpy as np
 from reopt_gnn.pipeline.scorer import Score
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Day, Solution, edges_kept, route_edges
+from reopt_gnn.problem.solution import Day, Solution, adjacency, edges_kept, route_edges
 
 
 class Frequency:
@@ -26,6 +26,29 @@ class Everything:
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
         lengths = instance.distance(*route_edges(old.routes).T)
         return lambda demands: 1 - 0.25 * lengths / (lengths.max() or 1)
+
+
+class Shortness:
+    """From 1 for the shortest edge to 0.5 for the longest, by rank."""
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        scores = _falling(instance.distance(*route_edges(old.routes).T))
+        return lambda demands: scores
+
+
+class Detour:
+    """The same, by the larger of the detours that an edge's two clients cause."""
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        nodes, length = np.arange(instance.num_nodes), instance.distance
+        before, after = adjacency(old.routes, instance.num_nodes).clip(0).T
+        detours = length(before, nodes) + length(nodes, after) - length(before, after)
+        scores = _falling(detours[route_edges(old.routes)].max(axis=1))
+        return lambda demands: scores
+
+
+def _falling(values: FloatArray) -> FloatArray:
+    return 1 - 0.5 * values.argsort(kind="stable").argsort() / len(values)
 
 
 class AtRandom:

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
+
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Fixing:
         past_starts: Whether the search may start from days of the history.
         share: In place of a threshold, the share of the old edges that is fixed after repair, the
             likeliest first. It compares scorers on equal terms.
+        hold: Whether the scores also make likely edges dear to break, where the solver gains by it.
     """
 
     threshold: float | None = None
@@ -25,6 +29,7 @@ class Fixing:
     chain_load: float | None = None
     past_starts: bool = True
     share: float | None = None
+    hold: bool = True
 
     def __post_init__(self) -> None:
         for name in ("threshold", "release", "chain_load", "share"):
@@ -33,7 +38,17 @@ class Fixing:
                 continue
             if not isinstance(value, Real) or not 0 <= float(value) <= 1:
                 raise InputError(f"The {name} must be from 0 to 1, not {value!r}.")
+        for name in ("past_starts", "hold"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
 
     @classmethod
     def paper(cls) -> "Fixing":
-        return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False)
+        return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False, hold=False)
+
+
+def firmness(tour: IntArray, scores: FloatArray, num_nodes: int) -> FloatArray:
+    """For each client the lower score of its two old edges; 0 if it has none."""
+    found = np.zeros(num_nodes)
+    found[tour[1:-1]] = np.minimum(scores[:-1], scores[1:])
+    return found

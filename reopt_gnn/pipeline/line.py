@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.pipeline.chains import contract, fixed_paths, in_time, most_likely, repair
 from reopt_gnn.pipeline.choice import best_valid
-from reopt_gnn.pipeline.fixing import Fixing
+from reopt_gnn.pipeline.fixing import Fixing, firmness
 from reopt_gnn.pipeline.orders import Orders, check_orders
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.scorer import Score, Scorer
@@ -45,7 +45,7 @@ class Pipeline:
         fixing: Fixing,
         fixes: bool = True,
     ) -> None:
-        """Unless it `fixes`, the scorer only serves `score`, and costs nothing until then.
+        """Unless it `fixes`, the scorer serves only `score` and a solver that gains from scores.
 
         The history is one of `instance.whole`.
         """
@@ -147,8 +147,10 @@ class Pipeline:
             usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
             return replace(budget, seconds=max(0.0, began + share * usable - perf_counter()))
 
-        scores = self._scores(orders.demands) if self._is_worth_fixing(budget) else None
-        contracted = problem = self._contract(orders, scores, solver)
+        fixes, holds = self._is_worth_fixing(budget), self._holds(solver, budget)
+        scores = self._scores(orders.demands) if fixes or holds else np.zeros(0)
+        firm = firmness(self._tour, scores, self.instance.num_nodes) if holds else None
+        contracted = problem = self._contract(orders, scores if fixes else None, solver, firm)
         fixed_edges = contracted.num_fixed - len(orders.keep)
         starts = self._starts.best_fits(orders.demands)
         is_released = fixed_edges > 0 and self.fixing.release > 0
@@ -156,7 +158,7 @@ class Pipeline:
         result = solver.solve(problem, starts, until(share), seed)
         found = [problem.expand(result.visits)]
         if is_released:
-            problem = self._contract(orders, None, solver)
+            problem = self._contract(orders, None, solver, firm)
             result = solver.solve(problem, [*found, *starts], until(1.0, share), seed)
             found.insert(0, problem.expand(result.visits))
 
@@ -176,6 +178,11 @@ class Pipeline:
             old=self.old,
         )
 
+    def _holds(self, solver: Solver, budget: Budget | None = None) -> bool:
+        gains = getattr(solver, "gains_from_scores", None)
+        is_able = self.fixing.hold and self._scorer and self.old
+        return bool(is_able and gains and gains(self.instance.num_clients, budget))
+
     def _is_worth_fixing(self, budget: Budget) -> bool:
         if not self._fixes or budget.seconds is None or not self.fixing.release:
             return self._fixes
@@ -190,14 +197,16 @@ class Pipeline:
         return share
 
     def _contract(
-        self, orders: Orders, scores: FloatArray | None, solver: Solver
+        self, orders: Orders, scores: FloatArray | None, solver: Solver, firm: FloatArray | None
     ) -> ContractedProblem:
-        is_plain = scores is None and not orders.keep and not orders.skip
-        return self._ordered(
-            self._whole if is_plain else self._build(orders, scores, solver), orders
-        )
+        is_free = scores is None or (self.threshold >= 1 and self.fixing.share is None)
+        is_plain = is_free and not orders.keep and not orders.skip
+        problem = self._whole if is_plain else self._build(orders, scores, solver)
+        return self._ordered(problem, orders, firm)
 
-    def _ordered(self, problem: ContractedProblem, orders: Orders) -> ContractedProblem:
+    def _ordered(
+        self, problem: ContractedProblem, orders: Orders, firm: FloatArray | None = None
+    ) -> ContractedProblem:
         fleet = orders.max_vehicles
         if fleet is not None:  # If too many routes are closed, the checker will say so.
             least = -(-int(orders.demands[problem.chain_of >= 0].sum()) // orders.instance.capacity)
@@ -206,6 +215,7 @@ class Pipeline:
             orders.demands,
             instance=orders.instance,
             directed=orders.directed,
+            firmness=firm,
             max_routes=fleet,
             move_cost=orders.move_cost,
         )

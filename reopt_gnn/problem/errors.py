@@ -11,6 +11,8 @@ class InputWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
 
 
-def check_count(value: object, what: str, least: int = 0) -> None:
+def check_count(value: object, what: str, least: int = 0, most: int | None = None) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number from {least}, not {value!r}.")
+    if most is not None and int(value) > most:
+        raise InputError(f"{what} must be at most {most:,}, not {value}.")

@@ -78,3 +78,26 @@ def _demands(kind: str, clients: IntArray, rng: np.random.Generator) -> IntArray
         return np.where(small, uniform(1, 10), uniform(50, 100))
     low, high = kind.split("-")
     return uniform(int(low), int(high))
+
+
+def generate_city(num_clients: int, route_size: float, seed: int) -> Instance:
+    """Parcels of 1 to 3 units along streets, which are dense in a centre and in its suburbs."""
+    rng = np.random.default_rng([seed, 2])
+    spreads = rng.uniform(40, 200, size=int(rng.integers(3, 10)))
+    centres = rng.normal(0, 350, size=(len(spreads), 2))
+    count = max(1, num_clients // int(rng.integers(4, 12)))
+    district = rng.choice(len(spreads), size=count, p=spreads / spreads.sum())
+    middles = centres[district] + rng.laplace(size=(count, 2)) * spreads[district, None]
+    directions = np.exp(1j * rng.uniform(0, np.pi, count)) * rng.uniform(10, 60, count)
+    street = rng.integers(count, size=num_clients)
+    along = directions[street] * rng.uniform(-1, 1, num_clients)
+    clients = middles[street] + np.column_stack([along.real, along.imag])
+    depot = np.median(clients, axis=0) if rng.random() < 0.6 else clients.min(axis=0) / 2
+    wanted = rng.choice([1, 2, 3], size=num_clients, p=[0.5, 0.3, 0.2])
+    return Instance(
+        demands=np.append(0, wanted),
+        capacity=max(math.ceil(route_size * wanted.mean()), 3),
+        coords=np.rint(np.vstack([depot, clients + rng.normal(0, 1, clients.shape)])),
+        rounding="nearest",
+        name=f"city-n{num_clients + 1}-s{seed}",
+    )

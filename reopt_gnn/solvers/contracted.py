@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, routes_cost
 
 Visits = list[list[int]]
@@ -39,6 +39,7 @@ class ContractedProblem:
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
     old: Routes = field(default_factory=list)  # A solver may prefer plans that stay near these.
+    firmness: FloatArray | None = None  # For each node, the chance that it keeps its old edges.
     directed: bool = False  # Every chain is driven forwards.
     max_routes: int | None = None  # Besides the closed ones.
     move_cost: float = 0.0  # For each client who is not in the vehicle of its old route.

@@ -76,6 +76,12 @@ def city_set(scenario: str, workers: int = -1) -> list[Case]:
     return _cases(cells, 1, Labeller(runs=1, effort=20), 0, {}, workers)
 
 
+def tuning_cities(workers: int = -1) -> list[Case]:
+    """Two days of each of the two smallest cities, under a scenario that is not reported."""
+    cells = [(open_depot(name), "shuffle21") for name in CITIES[:2]]
+    return _cases(cells, 2, Labeller(runs=1, effort=2000), 0, {}, workers)
+
+
 def _x_days(names: list[str], reference: Labeller, workers: int) -> list[Case]:
     cells = [(open_depot(name), SCENARIOS[4 * i % 9]) for i, name in enumerate(names)]
     return _cases(cells, 1, reference, 0, {}, workers)

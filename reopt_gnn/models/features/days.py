@@ -1,22 +1,35 @@
 """The GNN's input. It comes from distances and loads alone, in the instance's own units.
 
-Checkpoints depend on these columns and their order: a change needs a new checkpoint version.
+Stored models depend on these columns and their order. A new one goes among the `Extras`.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
-from torch_geometric.data import Data
 
+from reopt_gnn.models.features.extras import Extras
 from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.models.features.moves import Moves
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, edges_kept
 
-NODE_FEATURES, ARC_FEATURES, HISTORY_FEATURES = 29, 16, 5
+NODE_COLUMNS = (
+    *("is_depot", "is_routed", "trip", "relative_trip", "density", "detour", "shorter_edge"),
+    *("longer_edge", "route_size", "place_in_route", "route_trip", "base_slack", "demand"),
+    *("change", "is_changed", "slack", "is_overloaded", "excess", "route_change", "cures_excess"),
+    *("best_relocation", "best_swap", "best_exchange", "route_best_move", "move_regret"),
+    *("overloaded_share", "mean_slack", "fleet_slack", "capacity"),
+)
+ARC_COLUMNS = (
+    *("is_old", "from_depot", "to_depot", "crosses", "length", "relative_length", "inwards"),
+    *("relocation", "swap", "exchange", "priced_relocation", "priced_swap", "priced_exchange"),
+    *("relocation_relief", "swap_relief", "exchange_relief"),
+    *("frequency", "fitting_frequency", "best_fitting_frequency", "history_days", "best_fit"),
+)
+HISTORY_FEATURES = 5  # The last of the arcs'.
 FIT_SCALES = np.array([[np.inf], [6.0], [1.5]])  # How fast a past day's weight falls with its fit.
 NO_MOVE = 30.0
 # The columns of the nodes and of the arcs that an ablation can hide.
@@ -29,17 +42,6 @@ GROUPS: dict[str, tuple[Sequence[int], Sequence[int]]] = {
 }
 
 
-class DayGraph(Data):
-    """One day. `old_arcs` is [num_old_edges, 2]: each old edge's arc in both directions."""
-
-    def __inc__(self, key: str, value: torch.Tensor, *args: object, **kwargs: object) -> object:
-        if key == "old_arcs":
-            return self.num_edges
-        if key == "route":
-            return int(value.max()) + 1
-        return super().__inc__(key, value, *args, **kwargs)
-
-
 class GraphFeatures:
     def __init__(
         self,
@@ -48,8 +50,9 @@ class GraphFeatures:
         history: History,
         neighbours: int | None,
         without: Sequence[str] = (),
+        extras: Extras | None = None,
     ) -> None:
-        self.instance, self.history = instance, history
+        self.instance, self.history, self._extras = instance, history, extras
         self._hidden = [[i for group in without for i in GROUPS[group][part]] for part in (0, 1)]
         self.graph = graph = Graph(instance, old, neighbours)
         self.moves = moves = Moves(graph)
@@ -92,14 +95,12 @@ class GraphFeatures:
             np.arcsinh(2 * moves.exchange.min(axis=(0, 1))) * (i > 0),
         )
         self._shared = {
-            "edge_index": torch.from_numpy(graph.arcs.T.copy()),
-            "route": torch.from_numpy(graph.route),
-            "old_arcs": torch.from_numpy(
-                np.column_stack([graph.old_arcs, graph.reverse[graph.old_arcs]])
-            ),
+            "edge_index": graph.arcs.T.copy(),
+            "route": graph.route,
+            "old_arcs": np.column_stack([graph.old_arcs, graph.reverse[graph.old_arcs]]),
         }
 
-    def __call__(self, demands: IntArray, days: IntArray | None = None) -> DayGraph:
+    def arrays(self, demands: IntArray, days: IntArray | None = None) -> dict[str, NDArray[Any]]:
         """The input for a day, which sees the history's `days`, or all of it."""
         graph, capacity = self.graph, self.instance.capacity / self.unit
         wanted, change = demands / self.unit, (demands - self.instance.demands) / self.unit
@@ -135,12 +136,9 @@ class GraphFeatures:
         past, prior = self._from_history(demands, days)
         nodes, arcs = np.hstack([self._nodes, nodes]), np.hstack([self._arcs, arcs, past])
         nodes[:, self._hidden[0]] = arcs[:, self._hidden[1]] = 0
-        return DayGraph(
-            x=torch.from_numpy(nodes),
-            edge_attr=torch.from_numpy(arcs),
-            prior=torch.from_numpy(prior),
-            **self._shared,
-        )
+        if self._extras:
+            nodes, arcs = self._extras.appended(nodes, arcs, graph, demands)
+        return {"x": nodes, "edge_attr": arcs, "prior": prior, **self._shared}
 
     def _from_history(
         self, demands: IntArray, days: IntArray | None

@@ -18,6 +18,7 @@ class Graph:
     def __init__(self, instance: Instance, routes: Routes, neighbours: int | None) -> None:
         size = instance.num_nodes
         self.instance, self.tour, old = instance, giant_tour(routes), route_edges(routes)
+        self.routes = routes
         pairs = np.vstack([old, _near_pairs(instance, neighbours)])
         keys = np.unique(np.vstack([pairs, pairs[:, ::-1]]) @ [size, 1])
         self.source, self.target = np.divmod(keys, size)

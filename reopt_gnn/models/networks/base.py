@@ -8,11 +8,14 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
+from reopt_gnn.models.features.extras import Extras
 from reopt_gnn.pipeline.line import DEFAULT_THRESHOLD
 from reopt_gnn.pipeline.scorer import Score
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, Solution
+
+MAX_DEPTH, MAX_WIDTH = 100, 8192  # A stored header cannot ask for more time or memory.
 
 
 class Features(Protocol):
@@ -28,6 +31,16 @@ class Network(nn.Module):
         super().__init__()
         self.settings = settings  # The constructor's arguments, for checkpoints.
         self.threshold = DEFAULT_THRESHOLD
+        self.extras = Extras()
+
+    @property
+    def title(self) -> str:
+        return type(self).__name__
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        """The names of its features."""
+        return {}
 
     def features(self, instance: Instance, old: Routes, history: History) -> Features:
         raise NotImplementedError

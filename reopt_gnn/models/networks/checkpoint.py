@@ -1,32 +1,40 @@
 """Trained models as safetensors files: weights and a JSON header, and no pickle."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from pickle import UnpicklingError
+from typing import Any
 
 import torch
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
 from reopt_gnn.io.storage import write_atomically
+from reopt_gnn.models.features.days import ARC_COLUMNS, NODE_COLUMNS
+from reopt_gnn.models.features.extras import Extras, Feature
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.mlp import MLP
+from reopt_gnn.models.networks.own import Own
+from reopt_gnn.models.pretrained import FORMAT, WEIGHTS
 from reopt_gnn.problem.errors import InputError
 
-FORMAT, VERSION = "reopt-gnn model", 1
-PRETRAINED = Path(__file__).parents[1] / "pretrained.safetensors"
+VERSION = 2
 KINDS: dict[str, type[Network]] = {"GNN": GNN, "MLP": MLP}
 DAMAGE = SafetensorError, OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError
 
 Weights = dict[str, torch.Tensor]
+Maker = Callable[..., Any] | None
+Functions = Mapping[str, Feature] | None
 
 
 def header_of(network: Network) -> str:
     header = {
         "version": VERSION,
-        "kind": type(network).__name__,
+        "kind": type(network).__name__ if type(network) in KINDS.values() else "own",
+        "class": network.title,  # Only ever compared and shown.
+        "features": network.columns,
         "settings": network.settings,
         "threshold": network.threshold,
     }
@@ -34,17 +42,22 @@ def header_of(network: Network) -> str:
 
 
 def save_model(path: str | Path, network: Network) -> None:
-    write_atomically(path, save(network.state_dict(), {FORMAT: header_of(network)}))
+    # Copies, as safetensors refuses tensors that share memory.
+    weights = {name: tensor.clone().contiguous() for name, tensor in network.state_dict().items()}
+    write_atomically(path, save(weights, {FORMAT: header_of(network)}))
 
 
-def load_model(path: str | Path) -> Network:
-    """A model from a file, or the package's for "pretrained"."""
-    return _load(PRETRAINED if path == "pretrained" else Path(path), _read, ".safetensors")
+def load_model(path: str | Path, network: Maker = None, features: Functions = None) -> Network:
+    """A model from a file, or the package's for "pretrained". `network` makes a user's own."""
+    path = WEIGHTS if path == "pretrained" else Path(path)
+    return _load(path, _read, ".safetensors", network, features)
 
 
-def load_lightning_model(path: str | Path) -> Network:
+def load_lightning_model(
+    path: str | Path, network: Maker = None, features: Functions = None
+) -> Network:
     """The model in a `.ckpt` of ours. Torch reads only tensors and plain values from it."""
-    return _load(Path(path), _read_lightning, ".ckpt")
+    return _load(Path(path), _read_lightning, ".ckpt", network, features)
 
 
 def _read(path: Path) -> tuple[str, Weights]:
@@ -62,18 +75,27 @@ def _read_lightning(path: Path) -> tuple[str, Weights]:
     return content[FORMAT], {name.removeprefix("network."): tensor for name, tensor in weights}
 
 
-def _load(path: Path, read: Callable[[Path], tuple[str, Weights]], suffix: str) -> Network:
+def _load(
+    path: Path,
+    read: Callable[[Path], tuple[str, Weights]],
+    suffix: str,
+    make: Maker,
+    features: Functions,
+) -> Network:
     if not path.is_file():
         raise InputError(f"{path}: no such model. Give 'pretrained' or a {suffix} file.")
     try:
         text, weights = read(path)
-        if (header := json.loads(text))["version"] == VERSION:
-            with torch.device("meta"):  # Allocates nothing, whatever sizes the header states.
-                network = KINDS[header["kind"]](**header["settings"])
-            weights = {name: tensor.float().clone() for name, tensor in weights.items()}
-            network.load_state_dict(weights, assign=True)
+        if (header := json.loads(text))["version"] in (1, VERSION):
+            extras = _extras(header, features or {})
+            if header["kind"] == "own":
+                network = _own(header, weights, extras, make)
+            else:
+                network = _ours(header, weights, extras, make)
             network.threshold = float(header["threshold"])
             return network.eval()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except DAMAGE as error:
         cause = (str(error) or "it ends early").splitlines()[0].rstrip(".:")
         raise InputError(
@@ -81,3 +103,42 @@ def _load(path: Path, read: Callable[[Path], tuple[str, Weights]], suffix: str) 
             f"Give the {suffix} file that training wrote."
         ) from None
     raise InputError(f"{path}: model format {header['version']!r} needs a later reopt-gnn.")
+
+
+def _extras(header: dict[str, Any], given: Mapping[str, Feature]) -> Extras:
+    """Version 1 names no features, and has the usual ones."""
+    columns, further = dict(header.get("features", {})), []
+    for part, usual in (("nodes", NODE_COLUMNS), ("arcs", ARC_COLUMNS)):
+        names = tuple(columns.get(part, usual))
+        if names[: len(usual)] != usual:
+            raise ValueError(f"its features of the {part} are unknown")
+        further.append(names[len(usual) :])
+    return Extras.named(further[0], further[1], given)
+
+
+def _ours(header: dict[str, Any], weights: Weights, extras: Extras, make: Maker) -> Network:
+    kind = KINDS[header["kind"]]
+    if make not in (None, kind):
+        name = header["kind"]
+        raise InputError(f"holds the package's {name}, not your own. Use model={name.lower()}.")
+    with torch.device("meta"):  # Allocates nothing, whatever sizes the header states.
+        network = kind(**header["settings"], **({"extras": extras} if extras else {}))
+    network.load_state_dict({k: v.float().clone() for k, v in weights.items()}, assign=True)
+    return network
+
+
+def _own(header: dict[str, Any], weights: Weights, extras: Extras, make: Maker) -> Network:
+    if make is None:
+        raise InputError(
+            f"holds a network of your own, {header['class']!r}. Name its class: "
+            "load_model(path, network=...), or model=own model.network._target_=..."
+        )
+    network = Own(make(**header["settings"]), header["settings"], extras)
+    if network.title != header["class"]:
+        raise InputError(f"holds a {header['class']!r}, not a {network.title!r}.")
+    try:
+        network.load_state_dict(weights)
+    except RuntimeError as error:
+        cause = " ".join(str(error).splitlines()[-1].split())
+        raise InputError(f"its weights do not fit {network.title} as it is now: {cause}") from None
+    return network

@@ -7,14 +7,10 @@ from torch import Tensor, nn
 from torch_geometric.data import Data
 from torch_geometric.utils import scatter
 
-from reopt_gnn.models.features.days import (
-    ARC_FEATURES,
-    GROUPS,
-    HISTORY_FEATURES,
-    NODE_FEATURES,
-    GraphFeatures,
-)
-from reopt_gnn.models.networks.base import Network
+from reopt_gnn.models.features.days import GROUPS
+from reopt_gnn.models.features.extras import Extras
+from reopt_gnn.models.networks.base import MAX_DEPTH, MAX_WIDTH, Network
+from reopt_gnn.models.networks.inputs import DayGraphs, column_names
 from reopt_gnn.models.networks.layers import LAYERS
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.history import History
@@ -45,6 +41,7 @@ class GNN(Network):
         layer: One of `LAYERS`.
         without: The `GROUPS` of features that it does not see.
         history_prior: Whether an edge's log-odds in the history are added to its logit.
+        extras: Further features.
     """
 
     def __init__(
@@ -56,9 +53,10 @@ class GNN(Network):
         without: Sequence[str] = (),
         history_prior: bool = True,
         route_pooling: bool = True,
+        extras: Extras | None = None,
     ) -> None:
-        check_count(width, "The width", least=1)
-        check_count(depth, "The depth")
+        check_count(width, "The width", least=1, most=MAX_WIDTH)
+        check_count(depth, "The depth", most=MAX_DEPTH)
         if neighbours is not None:
             check_count(neighbours, "The number of neighbours")
         if layer not in LAYERS:
@@ -74,18 +72,21 @@ class GNN(Network):
             history_prior=history_prior,
             route_pooling=route_pooling,
         )
-        self.embed_nodes = _perceptron(NODE_FEATURES, 2 * width, width)
-        self.embed_arcs = nn.Sequential(
-            nn.Linear(ARC_FEATURES + HISTORY_FEATURES, width), nn.ReLU()
-        )
+        self.extras = extras or Extras()
+        self.embed_nodes = _perceptron(len(self.columns["nodes"]), 2 * width, width)
+        self.embed_arcs = nn.Sequential(nn.Linear(len(self.columns["arcs"]), width), nn.ReLU())
         self.blocks = nn.ModuleList(Block(width, layer, route_pooling) for _ in range(depth))
         self.norm = nn.LayerNorm(width)
         self.direction = _perceptron(3 * width, 2 * width, width)
         self.head = _perceptron(width + 1, width, 2)
 
-    def features(self, instance: Instance, old: Routes, history: History) -> GraphFeatures:
-        settings = self.settings
-        return GraphFeatures(instance, old, history, settings["neighbours"], settings["without"])
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        return column_names(self.extras)
+
+    def features(self, instance: Instance, old: Routes, history: History) -> DayGraphs:
+        neighbours, without = self.settings["neighbours"], self.settings["without"]
+        return DayGraphs(instance, old, history, neighbours, without, self.extras)
 
     def forward(self, day: Data) -> Tensor:
         nodes, arcs = self.embed_nodes(day.x), self.embed_arcs(day.edge_attr)
@@ -95,7 +96,7 @@ class GNN(Network):
         ends = [nodes.index_select(0, end) for end in day.edge_index[:, old]]
         both = self.direction(torch.cat([arcs.index_select(0, old), *ends], dim=1))
         edges = both.unflatten(0, (-1, 2)).sum(dim=1)  # [num_old_edges, width]
-        prior = day.prior * self.settings["history_prior"]
+        prior = day.prior * float(self.settings["history_prior"])
         logit, trust = self.head(torch.cat([edges, prior[:, None]], dim=1)).unbind(dim=1)
         return logit + (0.7 + trust) * prior
 
@@ -106,4 +107,4 @@ def _perceptron(inputs: int, hidden: int, outputs: int) -> nn.Module:
 
 def _pooled(nodes: Tensor, group: Tensor) -> Tensor:
     """For each node, the mean over its group."""
-    return scatter(nodes, group, reduce="mean").index_select(0, group)
+    return scatter(nodes, group, dim_size=nodes.size(0), reduce="mean").index_select(0, group)

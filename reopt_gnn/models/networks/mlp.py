@@ -8,13 +8,17 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
-from reopt_gnn.models.networks.base import Network
+from reopt_gnn.models.networks.base import MAX_DEPTH, MAX_WIDTH, Network
 from reopt_gnn.problem.errors import check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, route_edges
 
-EDGE_FEATURES = 15
+COLUMNS = (
+    *("x_i", "y_i", "x_j", "y_j", "length", "base_i", "base_j", "trip_i", "trip_j", "at_depot"),
+    *("rank_of_j", "rank_of_i", "demand_i", "demand_j", "is_changed"),
+)
+EDGE_FEATURES = len(COLUMNS)
 
 
 class EdgeFeatures:
@@ -46,14 +50,19 @@ class EdgeFeatures:
 
 class MLP(Network):
     def __init__(self, hidden: Sequence[int] = (32, 32, 32)) -> None:
+        check_count(len(hidden), "The number of layers", most=MAX_DEPTH)
         for width in hidden:
-            check_count(width, "A layer's width", least=1)
+            check_count(width, "A layer's width", least=1, most=MAX_WIDTH)
         super().__init__(hidden=list(hidden))
         widths = [EDGE_FEATURES, *hidden]
         layers = [part for sizes in pairwise(widths) for part in (nn.Linear(*sizes), nn.ReLU())]
         self.layers = nn.Sequential(*layers, nn.Linear(widths[-1], 1))
         self.mean = nn.Buffer(torch.zeros(EDGE_FEATURES))
         self.spread = nn.Buffer(torch.ones(EDGE_FEATURES))
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        return {"edges": list(COLUMNS)}
 
     def features(self, instance: Instance, old: Routes, history: History) -> EdgeFeatures:
         return EdgeFeatures(instance, old)

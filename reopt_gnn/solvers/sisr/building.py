@@ -31,6 +31,7 @@ def geometry(instance: Instance) -> Geometry:
     if instance not in _geometries:
         nodes = np.zeros(instance.num_nodes, dtype=END)
         nodes["node"], nodes["spacing"] = np.arange(len(nodes)), instance.spacings
+        nodes["hold"] = 0.5
         nodes["trip"] = instance.distance(0, nodes["node"])
         if instance.coords is not None:
             nodes["x"], nodes["y"] = instance.coords.T

@@ -17,6 +17,7 @@ ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3, "dimacs": 4}
 NEIGHBOURS = 40
 
 # `before` and `after` are the node's neighbours in the old plan, or -1. `trip` is from the depot.
+# A new edge's price is multiplied by the sum of its ends' `hold`.
 # Where direction counts, an end's `side` is IN or OUT, and every edge joins one of each.
 IN, OUT = 1, 2
 END = record(
@@ -27,6 +28,7 @@ END = record(
     after="i4",
     spacing="f4",
     trip="f4",
+    hold="f4",
     tied="u1",
     side="u1",
 )
@@ -86,7 +88,8 @@ def length(items: Items, end: int, other_end: int, price: float) -> float:
     one, other = items.ends[np.uint32(end)], items.ends[np.uint32(other_end)]
     if (one.tied | other.tied | (one.side & other.side)) and one.node and other.node:
         return np.inf
-    return distance(items, one, other) + (0.0 if is_old(one, other) else price)
+    price = 0.0 if is_old(one, other) else price * (one.hold + other.hold)
+    return distance(items, one, other) + price
 
 
 @step

@@ -26,6 +26,8 @@ from reopt_gnn.solvers.sisr.tuning import Tuning
 
 FINISH_SECONDS = 1e-6  # For each item: what follows the search.
 FREE_SHARE = 0.35  # Of a budget, before a move cost counts exactly.
+GUIDED_CLIENTS = range(200, 50_001)
+GUIDED_EFFORT = 70  # The least iterations for each client.
 FIXING_EFFORT = 500  # Iterations for each client.
 FIXING_STARTS = 30  # This many starts halve it.
 
@@ -40,6 +42,11 @@ class SISR:
     gains_from_fixing = False
     honours = ("direction", "fleet", "move_cost")
     uses_threads = True
+
+    def gains_from_scores(self, num_clients: int, budget: Budget | None = None) -> bool:
+        """Whether `firmness` repays the time that scoring takes: in this budget, or in any."""
+        is_long = budget is None or planned_iterations(budget) >= GUIDED_EFFORT * num_clients
+        return is_long and num_clients in GUIDED_CLIENTS
 
     def fixing_share(self, num_clients: int, num_starts: int, budget: Budget) -> float:
         """The share of a budget after which wrongly fixed edges cost more than contraction saves.
@@ -96,7 +103,11 @@ class SISR:
         return np.bincount(changed[changed >= 0], minlength=len(problem.chains)) > 0
 
     def _items(self, problem: ContractedProblem) -> Items:
-        return items_of(problem)
+        items, tuning = items_of(problem), self.tuning
+        if problem.firmness is not None:
+            firmness = problem.firmness[problem.ends] ** tuning.firm_power
+            items.ends["hold"][:-2] = tuning.loose + tuning.firm * firmness
+        return items
 
     def warm_up(self, problem: ContractedProblem) -> None:
         """Compile or load what only some days need. It is called before a day's clock starts."""

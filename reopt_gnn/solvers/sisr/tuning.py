@@ -17,6 +17,9 @@ class Tuning:
     price_fall: float = 0.8  # and how fast it falls, compared with that.
     slack: float = 1.0  # The most overload.
     new_edge_price: float = 0.033  # It fades to nothing as the budget is spent.
+    loose: float = 0.1  # With scores, an end of a new edge pays this share of that price,
+    firm: float = 5.0  # and up to this many times it,
+    firm_power: float = 4.0  # by this power of its firmness.
     focus: int = 7  # How much likelier a ruin is where plans differ.
 
     # The population
@@ -40,6 +43,7 @@ class Tuning:
     bulk: float = 2.0
     neighbours: int = 12
     given: int = 2
+    chain_work: int = 14  # Units of a chain's work that take as long as an iteration.
     chain_price: float = 0.025  # Of a new edge, in the first repair of a large plan.
 
     # Large problems

@@ -29,8 +29,8 @@ class Annealer:
         self.spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
         ends, node_of = _nodes(items)
         self._lengths = np.empty((len(ends), len(ends)), dtype=np.float32)
-        self._is_new = np.empty(self._lengths.shape, dtype=np.bool_)
-        measure(items, ends, self._lengths, self._is_new)
+        self._holds = np.empty(self._lengths.shape, dtype=np.float32)
+        measure(items, ends, self._lengths, self._holds)
         self.state = _empty_state(items, node_of, self._lengths.copy(), spare_routes)
         self.now = now = self.state.counters[0]
         now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
@@ -45,7 +45,7 @@ class Annealer:
         """Begin at `tour`, with a price in spacings, and with `fleet` vehicles or any number."""
         if self.items.whisker:
             price = np.float32(max(new_edge_price, LEAST_PRICE) * self.spacing)
-            np.multiply(self._is_new, price, out=self.state.matrix)
+            np.multiply(self._holds, price, out=self.state.matrix)
             np.add(self.state.matrix, self._lengths, out=self.state.matrix)
         slots = len(self.state.routes)
         fewest, most = fleet or fewest_routes(self.items), fleet or slots

@@ -24,16 +24,16 @@ def pick_up(state: State, visit: int) -> None:
 
 @entry
 def measure(
-    items: Items, ends: IntArray, lengths: NDArray[np.float32], is_new: NDArray[np.bool_]
+    items: Items, ends: IntArray, lengths: NDArray[np.float32], holds: NDArray[np.float32]
 ) -> None:
-    """Fill in the matrices between `ends`."""
+    """Fill in the lengths between `ends`, and how many times each edge pays the price."""
     for row in range(len(ends)):
         for column in range(row + 1):
             one, other = ends[row], ends[column]
             lengths[row, column] = lengths[column, row] = length(items, one, other, 0.0)
-            is_new[row, column] = is_new[column, row] = row != column and not is_old(
-                items.ends[one], items.ends[other]
-            )
+            first, second = items.ends[one], items.ends[other]
+            is_new = row != column and not is_old(first, second)
+            holds[row, column] = holds[column, row] = is_new * (first.hold + second.hold)
 
 
 @step

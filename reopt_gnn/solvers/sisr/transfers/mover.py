@@ -15,7 +15,6 @@ from reopt_gnn.solvers.sisr.tuning import Tuning
 MAX_SHELVES = 16_384
 MAX_LABELS = 100_000
 WORK = 5000  # Between two looks at the clock: about half a millisecond.
-WORK_PER_ITERATION = 14
 
 
 class Mover:
@@ -28,6 +27,7 @@ class Mover:
         max_routes: int | None = None,
     ) -> None:
         """`tour` visits every item. The price is in spacings."""
+        self._work_rate = tuning.chain_work
         self._spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
         price = items.whisker and items.whisker + new_edge_price * self._spacing
         self.items, self.layout = items, lay_out(items, tour, price)
@@ -95,4 +95,4 @@ class Mover:
         while len(origins) and clock.progress() < until:
             done, work = run_chains(self.chains, self.layout, self.items, origins, gain, WORK)
             origins = origins[done:]
-            clock.spend(1 + work // WORK_PER_ITERATION)
+            clock.spend(1 + work // self._work_rate)
