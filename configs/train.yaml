@@ -8,6 +8,10 @@ defaults:
   - fixing: default
   - trainer: cpu
   - logger: csv
+  - loss: null
+  - optimizer: null
+  - scheduler: null
+  - callbacks: null
   - parallel: local
   - experiment: null
   - ablation: null
@@ -15,9 +19,9 @@ defaults:
 
 # 10S to 30L, shuffle20, more10, a list of them, or all for the paper's nine.
 scenario: 20M
-# generated, a benchmark name, the path of a .vrp, a list of those, or paper for the paper's eight.
+# generated, a benchmark name, the path of a .vrp or a Solomon file, a list of those, or paper for the paper's eight.
 instance: generated
-rounding: null # For a .vrp: nearest, up, down or none. By default what its header says.
+rounding: null # For a .vrp: nearest, up, down, dimacs or none. By default what its header says.
 seed: 0 # Of training and of the evaluated searches. The days have labels.seed.
 # A .ckpt to resume, or a model ("pretrained", a .safetensors) whose weights training begins with.
 ckpt_path: null
@@ -47,12 +51,16 @@ extra:
   other_scenario_days: 0 # Of the same instances, under each scenario that is not chosen.
   corpus: null # Settings of reopt_gnn.data.corpus.Corpus.
 
+notes: null # Anything of your own. It is saved with the run.
+
 # Your own scenarios, and scorers that need no training: see docs/extending.md.
 scenarios: {}
 scorers:
   frequency: {_target_: reopt_gnn.models.baselines.Frequency}
   everything: {_target_: reopt_gnn.models.baselines.Everything}
   random: {_target_: reopt_gnn.models.baselines.AtRandom, seed: "${seed}"}
+  shortness: {_target_: reopt_gnn.models.baselines.Shortness}
+  detour: {_target_: reopt_gnn.models.baselines.Detour}
   unchanged: {_target_: reopt_gnn.models.baselines.UnchangedRoutes}
 
 evaluation:
@@ -62,7 +70,7 @@ evaluation:
   iterations: null # Replaces the time limit, and makes the plans repeatable.
   threads: 1 # For each search. Only SISR uses more.
   # Tried for each scorer and solver, on at most `threshold_days` validation days.
-  thresholds: [0.5, 0.7, 0.8, 0.9, 0.95, 0.98]
+  thresholds: [0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1.0] # 1.0 fixes nothing.
   threshold_days: 16
 
 hydra:
@@ -73,6 +81,9 @@ hydra:
   job:
     name: train
   job_logging:
+    handlers:
+      console:
+        stream: ext://sys.stderr
     formatters:
       simple:
         format: "%(asctime)s %(message)s"

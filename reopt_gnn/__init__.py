@@ -2,7 +2,9 @@
 
 from reopt_gnn.api import Reoptimizer, load_model
 from reopt_gnn.data.loading import load_days
-from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.plans import read_plan, write_plan
+from reopt_gnn.io.tables.demands import read_day, read_demands
+from reopt_gnn.io.tables.stops import read_stops
 from reopt_gnn.io.vrplib.instances import read_instance, write_instance
 from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
 from reopt_gnn.moved import forward_old_names
@@ -30,9 +32,13 @@ __all__ = [
     "generate_instance",
     "load_days",
     "load_model",
+    "read_day",
     "read_demands",
     "read_instance",
+    "read_plan",
     "read_solution",
+    "read_stops",
     "write_instance",
+    "write_plan",
     "write_solution",
 ]

@@ -1,7 +1,6 @@
 """The pipeline, with models and solvers chosen by name."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -36,8 +35,7 @@ class Reoptimizer(Pipeline):
         old: The routes in hand, which may be overloaded or miss clients. None solves from scratch.
         history: Solved days, as `(demands, routes)` pairs.
         model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
-            pretrained model where it pays, and fixes edges only if `fixing` is given or the
-            solver gains.
+            pretrained model, which fixes edges only if `fixing` is given or the solver gains.
         solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR, or PyVRP on
             a day with time windows or a longest route.
     """
@@ -58,8 +56,8 @@ class Reoptimizer(Pipeline):
         if old is not None:
             routes = old.routes if isinstance(old, Solution) else old
             start = check_solution(instance, routes, allow_overload=True, allow_missing=True)
-            if isinstance(old, StoredPlan) and len(old.vehicles) == len(start.routes):
-                start = replace(old, routes=start.routes, cost=start.cost)
+            if len(names := getattr(old, "vehicles", ())) == len(start.routes):
+                start = StoredPlan(start.routes, start.cost, list(names), [])
         start = start if start and start.routes else None
         past = History(instance, () if history is None else history)
         self._is_auto = solver == "auto"
@@ -76,7 +74,7 @@ class Reoptimizer(Pipeline):
 
     def _warm_up(self) -> None:
         """The first call of anything is slow: let it be here, where no clock runs."""
-        if self._fixes or self._holds(self.solver):
+        if self._fixes:
             self.score(self.instance.demands)
         if self.instance.timing is None:
             import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.whole)

@@ -11,7 +11,7 @@ MOVED = {
     "reopt_gnn.models.mlp": "reopt_gnn.models.networks.mlp",
     "reopt_gnn.models.local_ddp": "reopt_gnn.models.training.local_ddp",
     "reopt_gnn.solvers.program": "reopt_gnn.solvers.outside.program",
-    "reopt_gnn.solvers.pyvrp_solver": "reopt_gnn.solvers.pyvrp.solver",
+    "reopt_gnn.solvers.pyvrp_solver": "reopt_gnn.solvers.pyvrp",
 }
 
 

@@ -18,12 +18,42 @@ from reopt_gnn.data.depots import Depot  # noqa: E402
 from reopt_gnn.data.labeller import Labeller  # noqa: E402
 
 
-@pytest.fixture(scope="session")
-def cvrplib():
-    """The folder of benchmark instances; the folder `formats` is beside it."""
+def pytest_sessionstart(session):
+    """Compile once, before the workers would each do it."""
+    if (
+        getattr(session.config.option, "numprocesses", None)
+        and "PYTEST_XDIST_WORKER" not in os.environ
+    ):
+        rg.Reoptimizer(rg.generate_instance(5), None)
+
+
+def _data(name=None):
     if not os.environ.get("REOPT_GNN_DATA"):
         pytest.skip("REOPT_GNN_DATA does not name a folder of benchmark instances")
-    return Path(os.environ["REOPT_GNN_DATA"])
+    folder = Path(os.environ["REOPT_GNN_DATA"]).resolve()
+    if name and not (folder := folder.parent / name).is_dir():
+        pytest.skip(f"there is no folder {name} beside REOPT_GNN_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cvrplib():
+    return _data()
+
+
+@pytest.fixture(scope="session")
+def formats():
+    return _data("formats")
+
+
+@pytest.fixture(scope="session")
+def solomon():
+    return _data("windows")
+
+
+@pytest.fixture(scope="session")
+def real():
+    return _data("real")
 
 
 @pytest.fixture(scope="session")

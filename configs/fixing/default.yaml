@@ -3,4 +3,4 @@ release: 0.3
 chain_load: null # The solver's own: 0.3 for SISR, else 1.
 past_starts: true
 share: null # Of the old edges, in place of a threshold.
-hold: true # On large days, SISR also pays a price for breaking likely edges.
+hold: false # With true, SISR also pays a price for breaking likely edges.

@@ -1,6 +1,5 @@
 """The command's arguments."""
 
-import re
 from argparse import ArgumentParser, ArgumentTypeError
 from importlib.metadata import version
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import NoReturn, get_args
 
 from reopt_gnn.api import SOLVERS
 from reopt_gnn.problem.instance import Rounding
-from reopt_gnn.problem.solution import Edge
 
 
 class Parser(ArgumentParser):
@@ -24,10 +22,16 @@ def parser() -> Parser:
 
     def command(name: str, purpose: str) -> ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        sub.add_argument("instance", type=Path, metavar="INSTANCE", help="a .vrp file")
+        sub.add_argument(
+            "instance",
+            type=Path,
+            metavar="INSTANCE",
+            help="a table of stops (.csv, .xlsx), a .vrp or a Solomon file",
+        )
         sub.add_argument(
             "--rounding", choices=get_args(Rounding), help="of distances; by default as its header"
         )
+        _table(sub)
         return sub
 
     _solve(command("solve", "plan days, starting from the old plan"))
@@ -37,24 +41,52 @@ def parser() -> Parser:
     return top
 
 
+def _table(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("for a table of stops").add_argument
+    add("--capacity", type=float, metavar="LOAD", help="of a vehicle")
+    add(
+        "--depot",
+        metavar="ID",
+        help="by default the row called depot, or a first that wants nothing",
+    )
+    add("--matrix", type=Path, metavar="FILE", help="road distances: a CSV, or OSRM's table")
+    add("--durations", type=Path, metavar="FILE", help="travel minutes: a CSV, or OSRM's table")
+    add("--speed", type=float, metavar="KM/H", help="in place of --durations")
+    add = parser.add_argument_group("the longest route").add_argument
+    add("--max-duration", type=_minutes, metavar="MINUTES", help="or hours and minutes, as 7:30")
+    add("--max-distance", type=float, metavar="LENGTH")
+
+
 def _solve(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--old", type=Path, metavar="OLD.sol", help="the plan in hand; without it, from scratch")
+    add("--old", type=Path, metavar="PLAN", help="the plan in hand; without it, from scratch")
     days = "CSV or .vrp files; by default the instance's own demands"
     add("--demands", type=Path, nargs="+", action="extend", metavar="DAY", help=days)
-    add("--out", required=True, metavar="PATH", help="a .sol file, or a folder for several days")
+    add(
+        "--out",
+        required=True,
+        metavar="PATH",
+        help="a .csv, .geojson or .sol; a folder for several days",
+    )
     budget = parser.add_mutually_exclusive_group().add_argument
     budget("--time-limit", type=float, metavar="SECONDS", help="for each day (default: 1)")
     budget("--iterations", type=int, metavar="N", help="in place of a time limit; repeatable")
     add("--seed", type=int, default=0)
     add("--threads", type=int, default=1, metavar="N", help="default: 1")
     add("--model", default="auto", help="auto (default), pretrained, none or a .safetensors file")
-    add("--solver", default="sisr", choices=SOLVERS, help="default: sisr")
+    add("--solver", default="auto", choices=["auto", *SOLVERS], help="auto: sisr; pyvrp with times")
+    add(
+        "--move-cost",
+        type=float,
+        default=0.0,
+        metavar="LENGTH",
+        help="for a stop that changes vehicle",
+    )
     add("--history", type=Path, metavar="DIR", help="a folder of solved days")
     add("--record", action="store_true", help="add each solved day to the history")
-    edges = "edges that must stay, as 3-17; the depot is 0"
+    edges = "edges that must stay, as 3-17 or by ids; in a .vrp the depot is 0"
     add("--keep", type=_edge, nargs="+", action="extend", default=[], metavar="A-B", help=edges)
-    picture = "draw each day, by default as a .png beside its .sol"
+    picture = "draw each day, by default as a .png beside its plan"
     add("--plot", nargs="?", const="", metavar="FILE", help=picture)
     _shared(parser)
 
@@ -72,18 +104,28 @@ def _fit(parser: ArgumentParser) -> None:
 
 
 def _check(parser: ArgumentParser) -> None:
-    parser.add_argument("solution", type=Path, metavar="SOLUTION", help="a .sol file")
+    parser.add_argument("solution", type=Path, metavar="SOLUTION", help="a plan's .csv or .sol")
     parser.add_argument("--demands", type=Path, metavar="DAY", help="by default the instance's own")
     _shared(parser)
 
 
 def _shared(parser: ArgumentParser) -> None:
-    add, text = parser.add_argument, "clients who cancelled, numbered as in .sol files"
-    add("--skip", type=int, nargs="+", action="extend", default=[], metavar="CLIENT", help=text)
+    add, text = parser.add_argument, "clients who cancelled: ids, or numbers as in .sol files"
+    add("--skip", nargs="+", action="extend", default=[], metavar="CLIENT", help=text)
+    add("--driven", type=Path, metavar="PLAN", help="the stops that each vehicle has served")
+    add("--max-vehicles", type=int, metavar="N", help="by default any number")
     add("--json", action="store_true", help="print the report as JSON")
 
 
-def _edge(text: str) -> Edge:
-    if not (match := re.fullmatch(r"\s*(\d{1,9})\s*-\s*(\d{1,9})\s*", text)):
+def _edge(text: str) -> str:
+    if "-" not in text:
         raise ArgumentTypeError(f"{text!r} is not an edge such as 3-17")
-    return int(match[1]), int(match[2])
+    return text
+
+
+def _minutes(text: str) -> float:
+    hours, _, minutes = text.rpartition(":")
+    try:
+        return 60 * int(hours or 0) + float(minutes)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is no duration such as 450 or 7:30") from None

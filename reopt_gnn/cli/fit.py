@@ -1,31 +1,37 @@
 """`reopt-gnn fit`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
-from reopt_gnn.cli.output import show
+from reopt_gnn.cli.inputs import input_files, open_instance
 from reopt_gnn.data.cells import Cell, LabelPlan
-from reopt_gnn.data.depots import Depot
+from reopt_gnn.data.depots import Depot, able_labeller
 from reopt_gnn.data.records import read_history
+from reopt_gnn.io.console import show
+from reopt_gnn.io.plans import read_plan
 from reopt_gnn.io.storage import check_target
-from reopt_gnn.io.vrplib.instances import read_instance
-from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.history import History
 from reopt_gnn.problem.scenarios import Scenario
 
-LEAST_DAYS = 5
+LEAST_DAYS, MOST_DAYS, MOST_EPOCHS = 5, 10_000, 100_000
 
 
 def run(options: Namespace) -> None:
     if not (options.history or options.scenario):
         raise InputError("Give days to learn from: --history, --scenario or both.")
-    check_count(options.epochs, "--epochs", least=1)
-    check_count(options.days, "--days", least=1)
+    check_count(options.epochs, "--epochs", least=1, most=MOST_EPOCHS)
+    check_count(options.days, "--days", least=1, most=MOST_DAYS)
     check_count(options.seed, "--seed")
     scenario = Scenario.named(options.scenario) if options.scenario else None
-    instance = read_instance(options.instance, options.rounding)
-    depot = Depot(instance, read_solution(options.old, instance))
-    check_target(options.out, inputs=[options.instance, options.old])
-    days = read_history(options.history, instance) if options.history else []
+    instance = open_instance(options)
+    depot = Depot(instance.whole, read_plan(options.old, instance))
+    if not depot.old.routes:
+        raise InputError(f"{options.old}: has no routes to learn about.")
+    check_target(options.out, inputs=[*input_files(options), options.old])
+    days = (
+        list(History(instance, read_history(options.history, instance))) if options.history else []
+    )
     if (count := len(days) + (options.days if scenario else 0)) < LEAST_DAYS:
         raise InputError(
             f"Fitting needs at least {LEAST_DAYS} days, and there are {count}. Add --scenario to "
@@ -35,9 +41,10 @@ def run(options: Namespace) -> None:
     from reopt_gnn.models.networks.checkpoint import load_model, save_model
     from reopt_gnn.models.training.fine_tuning import fine_tune
 
-    network = load_model(options.model)
+    network = load_model("pretrained" if options.model == "auto" else options.model)
     if scenario:
         plan = LabelPlan(options.days, validation_days=0, test_days=0, seed=options.seed)
+        plan = replace(plan, labeller=able_labeller(plan.labeller, instance))
         days = plan.cells([depot], [scenario])[0].train + days
     held = max(1, len(days) // 5)  # The latest, and so the planner's own before any drawn ones.
     cell = Cell(depot, "own", days[:-held], days[-held:], [])

@@ -1,6 +1,7 @@
 """Cells: the labelled days of one instance under one scenario, split by day."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,9 +9,11 @@ from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
 from reopt_gnn.data.references import reference_days
-from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.errors import InputError, InputWarning, check_count
 from reopt_gnn.problem.scenarios import Draws
 from reopt_gnn.problem.solution import Day
+
+MOST_DAYS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,17 @@ class Cell:
     @property
     def learning(self) -> list[Day]:
         return self.train + self.validation
+
+    def without(self, others: Sequence["Cell"]) -> "Cell":
+        """Less the learning days that `others` hold out. A tiny instance draws a day twice."""
+        own = [cell for cell in others if cell.depot is self.depot]
+        tests = {day.demands.tobytes() for cell in own for day in cell.test}
+        held = tests | {day.demands.tobytes() for cell in own for day in cell.validation}
+        return replace(
+            self,
+            train=[day for day in self.train if day.demands.tobytes() not in held],
+            validation=[day for day in self.validation if day.demands.tobytes() not in tests],
+        )
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,7 @@ class LabelPlan:
 
     def __post_init__(self) -> None:
         for name in ("learning_days", "validation_days", "test_days", "seed"):
-            check_count(getattr(self, name), name)
+            check_count(getattr(self, name), name, most=None if name == "seed" else MOST_DAYS)
         if not isinstance(self.polish, int | float) or not 0 <= self.polish < math.inf:
             raise InputError(f"The labels' polish must be a number from 0, not {self.polish!r}.")
         if self.validation_days >= max(self.learning_days, 1):
@@ -67,7 +81,19 @@ class LabelPlan:
         learnt = label([learning for learning, _ in series], workers)
         tests = reference_days([test for _, test in series], self.hgs_seconds, workers)
         split = self.learning_days - self.validation_days
-        return [
+        drawn = [
             Cell(depot, scenario.name, learning[:split], learning[split:], test)
             for (depot, scenario), learning, test in zip(pairs, learnt, tests, strict=True)
         ]
+        cells = [cell.without(drawn) for cell in drawn]
+        for before, cell in zip(drawn, cells, strict=True):
+            name, lost = cell.depot.instance.name, len(before.learning) - len(cell.learning)
+            if before.train and not cell.train:
+                raise InputError(
+                    f"{name} has so few different {cell.scenario} days that all are held out. Use "
+                    "a larger instance or scenario, or fewer test and validation days."
+                )
+            if lost:
+                message = f"{name}, {cell.scenario}: {lost} learning days repeat held-out ones."
+                warnings.warn(f"{message} They are left out.", InputWarning, stacklevel=2)
+        return cells

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.generator import DEMANDS, DEPOTS, POSITIONS, generate_instance
 from reopt_gnn.problem.instance import Instance, Rounding
 from reopt_gnn.problem.solution import Solution
+from reopt_gnn.solvers.adapting import unmet
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +29,22 @@ class Depot:
 def open_depot(
     name: str, labeller: Labeller | None = None, rounding: Rounding | None = None
 ) -> Depot:
-    """A benchmark instance or a `.vrp` file. With no `.sol` beside it, it is solved and cached."""
+    """A benchmark instance, or a file. With no `.sol` beside it, it is solved and cached."""
     path = Path(name).expanduser()
     if not path.is_file() and not path.suffix and path.name == name:
         path = find_instance(name)
     instance, beside = read_instance(path, rounding), path.with_suffix(".sol")
     if beside.exists():
-        return Depot(instance, read_solution(beside, instance))
-    return solve_depots([instance], [labeller or Labeller()], workers=1)[0]
+        return Depot(instance.whole, read_solution(beside, instance))
+    labeller = able_labeller(labeller or Labeller(), instance)
+    return solve_depots([instance.whole], [labeller], workers=1)[0]
+
+
+def able_labeller(labeller: Labeller, instance: Instance) -> Labeller:
+    """PyVRP stands in for a solver that cannot honour the instance's times."""
+    if instance.timing and unmet(labeller.solver, ["timing"]):
+        return replace(labeller, solver=import_module("reopt_gnn.solvers.pyvrp").PyVRP())
+    return labeller
 
 
 def solve_depots(

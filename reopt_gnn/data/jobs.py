@@ -1,10 +1,14 @@
 """Spreading work over this machine's cores or over a Dask cluster, both through joblib."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
+from joblib.parallel import get_active_backend
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.solvers.adapting import require
@@ -24,7 +28,22 @@ def run_jobs(
         raise InputError(f"Workers are a number from 1, or -1 for all cores, not {workers!r}.")
     if jobs:
         mode = "generator" if ordered else "generator_unordered"
-        yield from Parallel(workers, return_as=mode, batch_size=1)(delayed(job)() for job in jobs)
+        watch = {"initializer": _follow_parent, "initargs": (os.getpid(),)}
+        is_local = type(get_active_backend()[0]).__name__ == "LokyBackend"
+        parallel = Parallel(workers, return_as=mode, batch_size=1, **(watch if is_local else {}))
+        yield from parallel(delayed(job)() for job in jobs)
+
+
+def _follow_parent(parent: int) -> None:
+    """A worker ends with its parent, even one that is killed outright."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

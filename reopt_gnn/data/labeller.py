@@ -14,6 +14,7 @@ from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
 
+TIMED_ITERATION = 150
 REVISION = 2  # Raise it when a change to the search or to the draws alters the labels.
 
 
@@ -49,7 +50,9 @@ class Labeller:
         near: Routes | None = None,
     ) -> Solution:
         problem = ContractedProblem.whole(instance, demands)
-        iterations = None if self.seconds else max(1, round(self.effort * instance.num_clients))
+        # On days with times, effort counts as the iterations of SISR that take about as long.
+        effort = self.effort / (TIMED_ITERATION if instance.timing else 1)
+        iterations = None if self.seconds else max(1, round(effort * instance.num_clients))
         budget = Budget(self.seconds, iterations)
         edges = route_edges(near or [])
 

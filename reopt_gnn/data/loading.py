@@ -1,5 +1,7 @@
 """Labelled days that are at hand without solving anything."""
 
+from typing import Any
+
 from reopt_gnn.data.store import SHIPPED, read_labels
 from reopt_gnn.io.storage import cache_dir
 from reopt_gnn.problem.errors import InputError
@@ -18,10 +20,15 @@ def load_days(instance: Instance, scenario: str) -> list[Day]:
     def merit(days: dict[int, Day]) -> tuple[int, float]:
         return len(days), -sum(routes_cost(instance, day.routes) for day in days.values())
 
-    pattern = f"{instance.fingerprint}-{Scenario.named(scenario).name}-learn-*.json.gz"
-    for folder in (SHIPPED, cache_dir() / "labels"):
-        if found := [read_labels(path, instance) for path in sorted(folder.glob(pattern))]:
-            return [day for _, day in sorted(max(found, key=merit).items())]
+    title, mark = f"{Scenario.named(scenario).name}-learn", instance.fingerprint
+    places = {SHIPPED: f"*-{title}-{mark}-*", cache_dir() / "labels": f"{mark}-{title}-*.json.gz"}
+    for folder, pattern in places.items():
+        if found := [read_labels(path, instance.whole) for path in sorted(folder.glob(pattern))]:
+            days = [day for _, day in sorted(max(found, key=merit).items())]
+            if instance.has_decimals:
+                scale: Any = instance.whole.load_scale
+                return [Day(wanted / scale, routes) for wanted, routes in days]
+            return days
     raise InputError(
         f"No {scenario} days are stored for {instance.name}. Label some with: "
         f"reopt-gnn train instance=FILE.vrp scenario={scenario}"

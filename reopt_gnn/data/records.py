@@ -6,28 +6,41 @@ import uuid
 import warnings
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.io.tables.demands import read_demands
+from reopt_gnn.io.tables.plans import is_plan_table, read_plan_table
 from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Day
 
-FORMAT, VERSION = "reopt-gnn day", 1
+FORMAT, NUMBERED, NAMED = "reopt-gnn day", 1, 2  # The versions, by how they know the stops.
 
 
 def record_day(folder: str | Path, instance: Instance, day: Day) -> Path:
     path = Path(folder) / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{uuid.uuid4().hex[:8]}.json"
-    header = {"format": FORMAT, "version": VERSION, "places": _places(instance)}
-    content = header | {"demands": day.demands.tolist(), "routes": day.routes}
+    content: dict[str, Any] = {"format": FORMAT}
+    if ids := instance.ids:
+        routes = [[ids[client] for client in route] for route in day.routes]
+        demands = dict(zip(ids[1:], day.demands[1:].tolist(), strict=True))
+        content |= {"version": NAMED, "depot": ids[0], "demands": demands, "routes": routes}
+    else:
+        content |= {"version": NUMBERED, "places": _places(instance)}
+        content |= {"demands": day.demands.tolist(), "routes": day.routes}
     write_atomically(path, json.dumps(content) + "\n")
     return path
 
 
 def read_history(folder: str | Path, instance: Instance) -> list[Day]:
-    """The recorded days, and each `.sol` that has a `.csv` or `.vrp` of its name beside it."""
+    """The recorded days, and each `.sol` that has a `.csv` or `.vrp` of its name beside it.
+
+    For named stops, also each plan's `.csv`.
+    """
     try:
         paths = sorted(path for path in Path(folder).iterdir() if not path.name.startswith("."))
     except OSError as error:
@@ -39,10 +52,12 @@ def read_history(folder: str | Path, instance: Instance) -> list[Day]:
             days.append(_read_record(path, instance, places))
         elif path.suffix.lower() == ".sol" and path.stem in demand_files:
             demands = read_demands(demand_files[path.stem], instance)
-            days.append(Day(demands, read_solution(path, instance).routes))
+            days.append(Day(demands, read_solution(path, instance, partial=True).routes))
         elif path.suffix.lower() == ".sol":
             message = f"{path}: left out of the history, as no .csv or .vrp gives its demands."
             warnings.warn(message, InputWarning, stacklevel=2)
+        elif path.suffix.lower() == ".csv" and instance.ids and is_plan_table(path):
+            days.append(Day(instance.demands, read_plan_table(path, instance).routes))
     return days
 
 
@@ -51,9 +66,11 @@ def _read_record(path: Path, instance: Instance, places: str) -> Day:
         content = json.loads(path.read_bytes())
         if content["format"] != FORMAT:
             raise ValueError(f"its format is {content['format']!r}")
-        if content["version"] != VERSION:
+        if content["version"] not in (NUMBERED, NAMED):
             cause = f"day format {content['version']!r} needs a later release of reopt-gnn."
-        elif content["places"] != places:
+        elif content["version"] == NAMED and instance.ids and content["depot"] == instance.ids[0]:
+            return _by_id(content, instance)
+        elif content.get("places") != places:
             cause = f"is a day of other clients than {instance.name}'s. Use another folder."
         else:
             routes = content["routes"]
@@ -62,6 +79,16 @@ def _read_record(path: Path, instance: Instance, places: str) -> Day:
     except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
         cause = f"not a recorded day ({str(error).rstrip('.')}). Move it out of the folder."
     raise InputError(f"{path}: {cause}")
+
+
+def _by_id(content: dict[str, Any], instance: Instance) -> Day:
+    """Stops that are gone drop out of the routes, and today's new ones want nothing."""
+    index_of = {name: index for index, name in enumerate(instance.ids or ())}
+    routes = [[index_of[name] for name in route if name in index_of] for route in content["routes"]]
+    solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
+    demands = np.array([dict.get(content["demands"], name, 0) for name in index_of], dtype=float)
+    demands = np.minimum(demands if instance.has_decimals else np.ceil(demands), instance.capacity)
+    return Day(instance.check_demands(demands), solution.routes)
 
 
 def _places(instance: Instance) -> str:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,9 +43,13 @@ class LabelFile:
         self.instance, self.recipe = instance, recipe
         self.name = f"{instance.fingerprint}-{title}-{digest(recipe)}.json.gz"
         self.path = cache_dir() / "labels" / self.name
-        self.shipped = (
-            SHIPPED / f"{instance.fingerprint}-{title}-{digest(_timeless(recipe))}.json.gz"
-        )
+        self._ending = f"{title}-{instance.fingerprint}-{digest(_timeless(recipe))}.json.gz"
+
+    @property
+    def shipped(self) -> Path:
+        """The instance's name is there for people. The file is found by the rest."""
+        name = re.sub(r"[^\w-]", "_", self.instance.name)
+        return next(SHIPPED.glob(f"*-{self._ending}"), SHIPPED / f"{name}-{self._ending}")
 
     def read(self) -> dict[int, Day]:
         days: dict[int, Day] = {}

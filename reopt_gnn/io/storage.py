@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from platformdirs import user_cache_path
 
@@ -46,7 +47,9 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
     target = path.resolve()
     try:
         folder = next(parent for parent in target.parents if parent.exists())
-        is_blocked = target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK)
+        is_blocked = target.is_dir() or not folder.is_dir()
+        if not is_blocked:  # Permissions alone say nothing of a read-only disk.
+            TemporaryFile(dir=folder).close()
     except (OSError, StopIteration):
         is_blocked = True
     if is_blocked:

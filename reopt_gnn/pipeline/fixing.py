@@ -21,7 +21,7 @@ class Fixing:
         past_starts: Whether the search may start from days of the history.
         share: In place of a threshold, the share of the old edges that is fixed after repair, the
             likeliest first. It compares scorers on equal terms.
-        hold: Whether the scores also make likely edges dear to break, where the solver gains by it.
+        hold: Whether the scores also make likely edges dear to break. Only SISR heeds it.
     """
 
     threshold: float | None = None
@@ -29,7 +29,7 @@ class Fixing:
     chain_load: float | None = None
     past_starts: bool = True
     share: float | None = None
-    hold: bool = True
+    hold: bool = False
 
     def __post_init__(self) -> None:
         for name in ("threshold", "release", "chain_load", "share"):
@@ -44,7 +44,7 @@ class Fixing:
 
     @classmethod
     def paper(cls) -> "Fixing":
-        return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False, hold=False)
+        return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False)
 
 
 def firmness(tour: IntArray, scores: FloatArray, num_nodes: int) -> FloatArray:

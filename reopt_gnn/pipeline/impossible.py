@@ -89,12 +89,13 @@ def _late_alone(
             timing.max_duration,
             "takes {:.6g} to serve alone, and a route may take {:g}",
         ),
-        (home, closing, "gets a vehicle back at {:.6g} at best, and the depot closes at {:g}"),
-        (arrival, timing.closes, "cannot be reached before {:.6g}, and closes at {:g}"),
+        (home, closing, "gets a vehicle back at {2} at best, and the depot closes at {3}"),
+        (arrival, timing.closes, "cannot be reached before {2}, and closes at {3}"),
     ):
         bounds = np.broadcast_to(limits, len(values))
         for node in np.flatnonzero(values > bounds * (1 + SLACK)).tolist():
-            faults[node] = text.format(values[node], bounds[node])
+            pair = round(values[node], 4), bounds[node]
+            faults[node] = text.format(*pair, *map(instance.clock, pair))
     return faults
 
 

@@ -20,7 +20,8 @@ from reopt_gnn.problem.checker import warn_of_fleet
 from reopt_gnn.problem.errors import InputError, InputWarning, check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Edge, Solution, giant_tour
+from reopt_gnn.problem.solution import Edge, Solution, StoredPlan, giant_tour
+from reopt_gnn.problem.vehicles import named_routes
 from reopt_gnn.solvers.adapting import require_honoured
 from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
@@ -45,7 +46,7 @@ class Pipeline:
         fixing: Fixing,
         fixes: bool = True,
     ) -> None:
-        """Unless it `fixes`, the scorer serves only `score` and a solver that gains from scores.
+        """Unless it `fixes`, the scorer only serves `score`, and costs nothing until then.
 
         The history is one of `instance.whole`.
         """
@@ -93,7 +94,7 @@ class Pipeline:
         keep: Iterable[Edge] = (),
         skip: Iterable[int] = (),
         threads: int = 1,
-        driven: Iterable[Sequence[int]] = (),
+        driven: Solution | Iterable[Sequence[int]] = (),
         max_vehicles: int | None = None,
         move_cost: float = 0.0,
         windows: ArrayLike | None = None,
@@ -107,6 +108,12 @@ class Pipeline:
         unlimited = time_limit is None and iterations is None
         budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads)
         check_count(seed, "The seed")
+        under_way = (
+            {route[0]: name for name, route in named_routes(driven).items()}
+            if isinstance(driven, StoredPlan)
+            else {}
+        )
+        driven = driven.routes if isinstance(driven, Solution) else driven
         orders = check_orders(
             self.instance, demands, keep, skip, driven, max_vehicles, move_cost, windows
         )
@@ -118,6 +125,10 @@ class Pipeline:
         if threads > 1 and not getattr(solver, "uses_threads", False):
             name = type(solver).__name__
             warnings.warn(f"{name} uses one thread, not {threads}.", InputWarning, stacklevel=2)
+        if self._fixes and self.fixing.hold and not getattr(solver, "uses_firmness", False):
+            warnings.warn(
+                f"{type(solver).__name__} does not heed hold.", InputWarning, stacklevel=2
+            )
         if warm_up := getattr(solver, "warm_up", None):  # Compiling is not searching.
             paused = perf_counter()
             warm_up(plain)
@@ -127,7 +138,8 @@ class Pipeline:
         if is_paused:
             gc.disable()
         try:
-            return self._plan(solver, orders, budget, int(seed) % 2**31, began)
+            plan = self._plan(solver, orders, budget, int(seed) % 2**31, began)
+            return replace(plan, under_way=under_way)
         finally:
             if is_paused:
                 gc.enable()
@@ -147,7 +159,7 @@ class Pipeline:
             usable = budget.seconds - CHECK_SECONDS * self.instance.num_nodes
             return replace(budget, seconds=max(0.0, began + share * usable - perf_counter()))
 
-        fixes, holds = self._is_worth_fixing(budget), self._holds(solver, budget)
+        fixes, holds = self._is_worth_fixing(budget), self._fixes and self.fixing.hold
         scores = self._scores(orders.demands) if fixes or holds else np.zeros(0)
         firm = firmness(self._tour, scores, self.instance.num_nodes) if holds else None
         contracted = problem = self._contract(orders, scores if fixes else None, solver, firm)
@@ -178,12 +190,9 @@ class Pipeline:
             old=self.old,
         )
 
-    def _holds(self, solver: Solver, budget: Budget | None = None) -> bool:
-        gains = getattr(solver, "gains_from_scores", None)
-        is_able = self.fixing.hold and self._scorer and self.old
-        return bool(is_able and gains and gains(self.instance.num_clients, budget))
-
     def _is_worth_fixing(self, budget: Budget) -> bool:
+        if self.threshold >= 1 and self.fixing.share is None:
+            return False
         if not self._fixes or budget.seconds is None or not self.fixing.release:
             return self._fixes
         base, per_node = FIXING_SECONDS
@@ -199,8 +208,7 @@ class Pipeline:
     def _contract(
         self, orders: Orders, scores: FloatArray | None, solver: Solver, firm: FloatArray | None
     ) -> ContractedProblem:
-        is_free = scores is None or (self.threshold >= 1 and self.fixing.share is None)
-        is_plain = is_free and not orders.keep and not orders.skip
+        is_plain = scores is None and not orders.keep and not orders.skip
         problem = self._whole if is_plain else self._build(orders, scores, solver)
         return self._ordered(problem, orders, firm)
 

@@ -1,11 +1,12 @@
 """What planning a day returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from reopt_gnn.problem.schedule import Visit, schedule
 from reopt_gnn.problem.solution import Solution
-from reopt_gnn.problem.vehicles import match_vehicles, name_vehicles
+from reopt_gnn.problem.vehicles import Name, moved_clients, name_vehicles
 from reopt_gnn.solvers.base import Status
 from reopt_gnn.solvers.contracted import ContractedProblem
 
@@ -26,23 +27,20 @@ class Plan(Solution):
     scope: str
     contracted: ContractedProblem = field(repr=False, compare=False)
     old: Solution | None = field(default=None, repr=False, compare=False)
+    # The vehicle that has left for each of these first stops.
+    under_way: Mapping[int, Name] = field(default_factory=dict, repr=False, compare=False)
 
-    @property
-    def vehicles(self) -> list[int | str]:
+    @cached_property
+    def vehicles(self) -> list[Name]:
         """Each route's vehicle. Those of the old plan keep their names, or their places from 1."""
-        count = len(self.old.routes) if self.old else 0
-        return name_vehicles(self._match[0], getattr(self.old, "vehicles", range(1, count + 1)))
+        return name_vehicles(self.old, self.routes, self.under_way)
 
     @property
     def moved(self) -> list[int]:
         """The clients who are in another vehicle than in the old plan."""
-        return self._match[1]
+        return moved_clients(self.old, self.routes, self.vehicles)
 
     @property
     def schedule(self) -> list[list[Visit]]:
         """Each route's arrivals, waits and departures, from the depot to the depot."""
         return [schedule(self.contracted.instance, route) for route in self.routes]
-
-    @cached_property
-    def _match(self) -> tuple[list[int], list[int]]:
-        return match_vehicles(self.old.routes if self.old else [], self.routes)

@@ -113,8 +113,8 @@ def _check_times(instance: Instance, nodes: list[int], number: int) -> None:
     for place, step in enumerate(steps, start=1):
         if is_above(now := max(now + step, opens[place]), closes[place]):
             raise InputError(
-                f"Route {number} reaches {instance.label(nodes[place])} at {now:.10g}, but it "
-                f"closes at {closes[place]:.10g}."
+                f"Route {number} reaches {instance.label(nodes[place])} at {instance.clock(now)}, "
+                f"but it closes at {instance.clock(closes[place])}."
             )
     leaves = min(closes[-1], now + max(opens))
     for step, closing in zip(reversed(steps), reversed(closes[:-1]), strict=True):

@@ -46,6 +46,7 @@ class Instance:
     """
 
     is_geographic = False  # Whether `coords` are longitudes and latitudes.
+    is_clock = False  # Whether times are minutes after midnight.
     load_scale = 1  # In `whole`, how many of its units of load make one of the user's.
 
     def __init__(
@@ -112,6 +113,8 @@ class Instance:
             check_positive(max_distance, "longest distance"),
         )
         self.timing = self._binding()
+        # Without either, travel takes as long as it is far. That is no use for named stops.
+        self.knows_travel = ids is None or speed is not None or durations is not None
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.num_clients} clients, capacity {self.capacity})"
@@ -125,6 +128,11 @@ class Instance:
         """Whether it matters which way a route is driven."""
         return self.is_directed or self.timing is not None
 
+    @property
+    def has_times(self) -> bool:
+        """Whether a plan's schedule says more than its distances do."""
+        return self.timing is not None or bool(self.ids and self.knows_travel)
+
     def id_of(self, node: int) -> str:
         return str(node) if self.ids is None else self.ids[node]
 
@@ -137,6 +145,13 @@ class Instance:
     def amount(self, load: float) -> str:
         """A load as messages give it, in the user's unit."""
         return f"{load / self.load_scale:.13g}"
+
+    def clock(self, time: float) -> str:
+        """A moment as messages and plans give it."""
+        if not self.is_clock or time == math.inf:
+            return f"{time:.10g}"
+        minutes, seconds = divmod(round(60 * time), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
     def check_demands(self, demands: ArrayLike) -> IntArray:
         """One day's demands as a read-only array, or an error that names the client."""
@@ -192,8 +207,16 @@ class Instance:
         """This instance on a day with other windows; None keeps its own."""
         if windows is None:
             return self
-        day, (opens, closes) = copy(self), check_windows(windows, self.num_nodes, self.label)
-        day.times = replace(self.times, opens=opens, closes=closes)
+        opens, closes = check_windows(windows, self.num_nodes, self.label)
+        day = self.with_times(opens=opens, closes=closes)
+        if not self.knows_travel and not self.timing and (opens.any() or closes.min() < math.inf):
+            raise InputError("Windows need travel times: read the stops with a speed or durations.")
+        return day
+
+    def with_times(self, **changes: Any) -> "Instance":
+        """This instance with other fields of its `Timing`."""
+        day = copy(self)
+        day.times = replace(self.times, **changes)
         day.timing = day._binding()
         for name in ("fingerprint", "_in_small_units"):
             vars(day).pop(name, None)

@@ -1,7 +1,7 @@
 """Routes, their edges and their cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ class StoredPlan(Solution):
 
     vehicles: list[int | str]
     dropped: list[str]
+    skipped: list[int] = field(default_factory=list)
 
 
 class Day(NamedTuple):

@@ -1,11 +1,13 @@
 """Which vehicle of the old plan drives each new route, and so who changes vehicle."""
 
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Mapping, Sequence
+from itertools import chain, count
 
 import numpy as np
 
-from reopt_gnn.problem.solution import Routes
+from reopt_gnn.problem.solution import Routes, Solution
+
+Name = int | str
 
 
 def match_vehicles(old: Routes, new: Routes) -> tuple[list[int], list[int]]:
@@ -28,10 +30,27 @@ def match_vehicles(old: Routes, new: Routes) -> tuple[list[int], list[int]]:
     return olds, sorted(moved)
 
 
-def name_vehicles(olds: Sequence[int], names: Sequence[int | str]) -> list[int | str]:
+def named_routes(plan: Solution | None) -> dict[Name, list[int]]:
+    routes = plan.routes if plan else []
+    return dict(zip(getattr(plan, "vehicles", count(1)), routes, strict=False))
+
+
+def name_vehicles(old: Solution | None, new: Routes, under_way: Mapping[int, Name]) -> list[Name]:
     """A matched route keeps its name. Others take those left over, and then new numbers."""
-    matched, known = set(olds), set(names)
-    left = iter([name for index, name in enumerate(names) if index not in matched])
-    fresh = (number for number in count(1) if number not in known)
-    found = [names[index] if index >= 0 else next(left, None) for index in olds]
-    return [next(fresh) if name is None else name for name in found]
+    known, taken = named_routes(old), set(under_way.values())
+    free = [name for name in known if name not in taken]
+    waiting = [[] if route[0] in under_way else route for route in new]
+    olds, _ = match_vehicles([known[name] for name in free], waiting)
+    matched = set(olds)
+    left = (name for index, name in enumerate(free) if index not in matched)
+    spare = chain(left, (number for number in count(1) if number not in known.keys() | taken))
+    return [
+        under_way[route[0]] if route[0] in under_way else free[i] if i >= 0 else next(spare)
+        for route, i in zip(new, olds, strict=True)
+    ]
+
+
+def moved_clients(old: Solution | None, new: Routes, names: Sequence[Name]) -> list[int]:
+    home = {client: name for name, route in named_routes(old).items() for client in route}
+    pairs = zip(names, new, strict=True)
+    return sorted(c for name, route in pairs for c in route if home.get(c, name) != name)

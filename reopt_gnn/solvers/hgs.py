@@ -1,7 +1,9 @@
 """Hybrid genetic search (HGS-CVRP, Vidal 2022) through `hygese`: a peer and a labeller."""
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -50,9 +52,25 @@ class HGS:
             params.nbIter = min(budget.iterations, MAX_ITERATIONS)
         if budget.seconds is not None:  # To HGS, a limit of 0 is no limit.
             params.timeLimit = max(budget.seconds - (perf_counter() - began), 1e-6)
-        routes = hygese.Solver(params, verbose=False).solve_cvrp(data).routes
+        routes = _interruptible(
+            lambda: hygese.Solver(params, verbose=False).solve_cvrp(data)
+        ).routes
         # HGS returns no routes if its time ends before it finds feasible ones.
         return Result(adapting.made_feasible(problem, adapting.served_visits(routes), seed))
+
+
+def _interruptible(call: Callable[[], Any]) -> Any:
+    """Python heeds no signal within a foreign call, so another thread makes it."""
+    future: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result()
 
 
 def _data(problem: ContractedProblem) -> dict[str, Any]:

@@ -42,8 +42,8 @@ def test_several_days_go_into_a_folder_and_a_vrp_serves_as_a_day(command):
     assert out.count("clients moved") == 2
 
 
-def test_without_an_old_plan_a_matrix_is_solved_from_scratch_and_drawn(command, cvrplib):
-    shutil.copy(cvrplib.parent / "formats/E-n13-k4.vrp", "e.vrp")
+def test_without_an_old_plan_a_matrix_is_solved_from_scratch_and_drawn(command, formats):
+    shutil.copy(formats / "E-n13-k4.vrp", "e.vrp")
     assert (
         "cost 247, 4 vehicles"
         in command("solve e.vrp --out e.sol --iterations 20000 --plot e.svg")[1]
@@ -60,9 +60,9 @@ def test_a_plan_with_skipped_clients_serves_as_the_next_old_plan(command):
     assert {4, 9} <= {c for route in vrplib.read_solution("new.sol")["routes"] for c in route}
 
 
-def test_rounding_can_be_set_and_a_stated_cost_warns_of_it(command, cvrplib):
+def test_rounding_can_be_set_and_a_stated_cost_warns_of_it(command, formats):
     for suffix in ("vrp", "sol"):
-        shutil.copy(cvrplib.parent / f"formats/tai75a.{suffix}", f"t.{suffix}")
+        shutil.copy(formats / f"tai75a.{suffix}", f"t.{suffix}")
     _, out, err = command("check t.vrp t.sol")
     assert "cost 1616," in out and err.startswith("warning: ") and "'none'" in err
     _, out, err = command("check t.vrp t.sol --rounding none")

@@ -61,6 +61,7 @@ def write_all(folder, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:.*the rounding")
 def test_what_is_written_reads_back_unchanged(tmp_path, seed):
     instance, solution, demands = write_all(tmp_path, np.random.default_rng(seed))
     copy = read_instance(tmp_path / "a.vrp")

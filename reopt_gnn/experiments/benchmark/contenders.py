@@ -1,6 +1,6 @@
 """Who runs on each set, and for how long."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import NamedTuple
@@ -8,16 +8,24 @@ from typing import NamedTuple
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.experiments.benchmark.cases import Case
 from reopt_gnn.experiments.benchmark.release import Release
+from reopt_gnn.models.baselines import Shortness
+from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Solver
+from reopt_gnn.solvers.contracted import Visits
 from reopt_gnn.solvers.hgs import HGS
 from reopt_gnn.solvers.outside.program import filo2
 from reopt_gnn.solvers.pyvrp import PyVRP
+from reopt_gnn.solvers.pyvrp.model import PyVRPModel
 from reopt_gnn.solvers.sisr import SISR
 
 ALL_DAYS = 95
 CITY_SETS = {"cities": "shuffle20", "cities-few": "more10"}  # Their limits are in ms a client.
+HOLD = Fixing(threshold=1.0, hold=True)
+HALF = Fixing(
+    share=0.5, release=0.0
+)  # To the end, so that the cost shows how well edges are ranked.
 
 
 class Run(NamedTuple):
@@ -37,11 +45,14 @@ class Contender:
     threads: int = 1
     seeded_up_to: float = 1.0  # Longer limits get one seed.
     most_clients: int = 10**9
+    fixing: Fixing | None = None
     release: Release | None = None  # It runs with its own defaults.
 
     def reoptimizer(self, case: Case) -> Reoptimizer:
         old, history = None if self.cold else case.depot.old, case.history[: self.history_days]
-        return Reoptimizer(case.depot.instance, old, history, self.model, self.solver)
+        return Reoptimizer(
+            case.depot.instance, old, history, self.model, self.solver, fixing=self.fixing
+        )
 
     def planner(self, case: Case) -> Callable[[float, int], Run]:
         """From a time limit and a seed to a run. The constructor's work is done here."""
@@ -55,6 +66,13 @@ class Contender:
             return Run(found.routes, perf_counter() - began, found.fixed_edges)
 
         return plan
+
+
+class Unrepaired(PyVRP):
+    """PyVRP from the old routes as they are, late or not, as its own users would start it."""
+
+    def _start(self, model: PyVRPModel, starts: Sequence[Routes], seed: int) -> Visits:
+        return model.problem.project(starts[0])
 
 
 def _released(release: Release, case: Case, history_days: int) -> Callable[[float, int], Run]:
@@ -74,7 +92,11 @@ def _released(release: Release, case: Case, history_days: int) -> Callable[[floa
 
 
 def contenders(
-    name: str, model: Scorer, filo2_binary: str | None, release: Release | None
+    name: str,
+    model: Scorer,
+    filo2_binary: str | None,
+    release: Release | None,
+    shallow: Scorer | None,
 ) -> list[Contender]:
     def earlier(title: str, limits: tuple[float, ...], days: int = 0) -> list[Contender]:
         return [Contender(title, limits, None, days, release=release)] if release else []
@@ -88,6 +110,23 @@ def contenders(
         others = [peer("FILO2", limit, filo2(filo2_binary), cold=True)] if filo2_binary else []
         return [peer("PyVRP tuned, warm", limit, PyVRP()), *others]
 
+    def guided(limit: float) -> list[Contender]:
+        return [
+            Contender("GNN", (limit,), model),
+            Contender("GNN, holding", (limit,), model, fixing=HOLD),
+            Contender("length, holding", (limit,), Shortness(), fixing=HOLD),
+        ]
+
+    if name.startswith("windows"):
+        limits = (1, 5) if name == "windows-large" else (0.3,)
+        return [
+            Contender("PyVRP defaults, old routes", limits, solver=Unrepaired(tuned=False)),
+            Contender("PyVRP defaults, repaired", limits, solver=PyVRP(tuned=False)),
+            Contender("PyVRP tuned, repaired", limits, solver=PyVRP()),
+            Contender("PyVRP tuned + GNN", limits[:1], model, solver=PyVRP()),
+        ]
+    if name == "directed":
+        return [Contender("SISR", (0.2, 1)), Contender("PyVRP tuned, warm", (1,), solver=PyVRP())]
     if name == "small":
         return [
             Contender("SISR + history", (0.01, 0.1, 0.3, 1), None, ALL_DAYS, seeded_up_to=0.3),
@@ -98,14 +137,23 @@ def contenders(
             peer("HGS", 1, HGS(), cold=True),
         ]
     if name == "large":
+        depths = {"GNN": model, "depth 0": shallow} if shallow else {}
         return [
-            Contender("SISR", (0.05, 0.2, 0.4, 1), seeded_up_to=0.4),
+            Contender("SISR", (0.05, 0.2, 0.25, 0.4, 0.5, 1), seeded_up_to=0.5),
+            *guided(0.25),
+            *(Contender(f"{k}, half fixed", (0.25,), v, fixing=HALF) for k, v in depths.items()),
             Contender("SISR, 2 threads", (0.25,), threads=2),
-            *earlier("release", (0.2, 1)),
+            *earlier("release", (1,)),
+            Contender("PyVRP tuned + GNN", (1,), model, solver=PyVRP(), seeded_up_to=0),
             *peers(1),
         ]
     if name == "cities":
-        return [Contender("SISR", (0.3, 3)), *earlier("release", (0.3,)), *peers(0.3)]
+        return [
+            Contender("SISR", (0.15, 0.3, 3)),
+            *guided(0.15),
+            *earlier("release", (0.3,)),
+            *peers(0.3),
+        ]
     if name == "cities-few":
         return [Contender("SISR", (0.3,)), *earlier("release", (0.3,)), *peers(0.3)]
     lengths = (0, 5, 20, ALL_DAYS) if name == "history" else (0,)

@@ -9,6 +9,7 @@ from reopt_gnn.experiments.evaluation.intervals import DAY, half_interval
 
 RUN = ["method", "history_days", "limit"]
 MEASURES = ["gap_percent", "above_old_percent", "kept_percent", "seconds", "time_used", "auc"]
+VARIANTS = r"holding|half fixed|\+ GNN"  # They would crowd the picture.
 OURS = {
     "GNN + history": "#d1342f",
     "GNN": "#ee8a1c",
@@ -73,6 +74,7 @@ def city_table(rows: pd.DataFrame) -> str:
 
 def time_figure(sets: dict[str, pd.DataFrame]) -> Figure:
     figure = Figure(figsize=(6 * len(sets) + 2, 5), layout="constrained")
+    sets = {name: means[~means.method.str.contains(VARIANTS)] for name, means in sets.items()}
     peers = [m for means in sets.values() for m in means.method.unique() if m not in OURS]
     markers = dict(zip(dict.fromkeys(peers), "s^vD<>Xp", strict=False))
     handles = {}

@@ -1,6 +1,7 @@
 """Comparing methods on the same days, at the same budget, through `Reoptimizer`."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import partial
@@ -12,11 +13,13 @@ from tqdm import tqdm
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import run_jobs
+from reopt_gnn.data.store import digest
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Day, edges_kept, route_edges, routes_cost
 from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.sisr import SISR
@@ -86,7 +89,14 @@ class Evaluator:
         self, method: Method, thresholds: Sequence[float], most_days: int, workers: int = 1
     ) -> dict[float, float]:
         """The mean gap at each threshold, on at most `most_days` validation days."""
-        cells = [cell for cell in method.scorers or () if cell.validation][:most_days]
+        cells = [cell for cell in method.scorers or () if cell.validation]
+        if len(cells) > most_days:  # Each instance in turn, and its scenarios in a random order.
+            turns: Counter[int] = Counter()
+            ranked = []
+            for index in np.random.default_rng(0).permutation(len(cells)):
+                turns[id(cells[index].depot)] += 1
+                ranked.append((turns[id(cells[index].depot)], cells[index]))
+            cells = [cell for _, cell in sorted(ranked, key=lambda pair: pair[0])[:most_days]]
         trial = replace(self, days="validation", most_days=most_days // max(len(cells), 1))
         pairs = [(cell, threshold) for cell in cells for threshold in thresholds]
         jobs = [partial(trial.rows, method.only(cell).at(at), cell) for cell, at in pairs]
@@ -132,9 +142,15 @@ class Evaluator:
                 "status": plan.status,
                 "lower_bound": plan.lower_bound,
                 "scope": plan.scope,
+                "demands_digest": day_digest(instance, day),
             }
             rows.append(row)
         return rows
+
+
+def day_digest(instance: Instance, day: Day) -> str:
+    """It begins with a letter, so that nothing takes it for a number."""
+    return "d" + digest([instance.fingerprint, day.demands.tolist()])
 
 
 def gap_percent(cost: float, reference: float) -> float:

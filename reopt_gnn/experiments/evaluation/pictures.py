@@ -1,5 +1,6 @@
 """One day through the pipeline, in the manner of the paper's Figure 1."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
@@ -14,6 +15,7 @@ from reopt_gnn.io.storage import atomic_path
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance
+from reopt_gnn.problem.scales import is_usual
 from reopt_gnn.problem.solution import Edge, Solution, edges_kept, route_edges
 
 GREY, BLUE, RED, ORANGE = "#9a9a9a", "#1f66b0", "#d1342f", "#ee9b1c"
@@ -21,12 +23,13 @@ FORMATS = ("png", "pdf", "svg")
 
 
 def day_figure(old: Solution | None, plan: Plan) -> Figure:
-    """The old plan, the new plan, the fixed edges and the contracted problem."""
+    """The old plan, the new plan, and any fixed edges with the contracted problem."""
     problem = plan.contracted
     instance, xy = problem.instance, positions(problem.instance)
-    figure = Figure(figsize=(12, 12) if old else (8, 8), layout="constrained")
+    rows = 2 if plan.fixed_edges else 1
+    figure = Figure(figsize=(12, 6 * rows) if old else (8, 8), layout="constrained")
     figure.suptitle(instance.name, parse_math=False)
-    size = min(16, 3000 / instance.num_nodes)
+    size, is_named = min(16, 3000 / instance.num_nodes), instance.num_nodes <= 40
 
     def lines(axes: Axes, edges: Iterable[Edge] | np.ndarray, label: str, **style: Any) -> None:
         pairs = np.array(list(edges), dtype=np.int64).reshape(-1, 2)
@@ -34,14 +37,21 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
         widths = np.where(pairs.min(axis=1) == 0, 0.5, 1.5) if len(pairs) else 1.5
         axes.add_collection(LineCollection(list(xy[pairs]), lw=widths, label=label, **style))
 
+    def mark(axes: Axes, nodes: Any, label: str, color: str) -> None:
+        if len(nodes):
+            axes.scatter(xy[nodes, 0], xy[nodes, 1], s=5 * size, color=color, zorder=2, label=label)
+
     def finish(axes: Axes, title: str, nodes: Any = slice(1, None)) -> None:
         axes.scatter(xy[nodes, 0], xy[nodes, 1], s=size / 2, color="black", zorder=3)
         axes.scatter(xy[0, 0], xy[0, 1], s=70, marker="s", color="black", zorder=5)
+        for name, point in zip(instance.ids or (), xy, strict=False) if is_named else ():
+            style: Any = {"xytext": (4, 4), "textcoords": "offset points", "parse_math": False}
+            axes.annotate(name[:16], point, fontsize=7, **style)
         axes.update_datalim(xy)
         axes.autoscale()
         axes.set(title=title, xticks=[], yticks=[])
         axes.set_aspect("equal", adjustable="datalim")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
 
     new_edges = route_edges(plan.routes)
     new_title = f"New plan: {len(plan.routes)} routes, cost {plan.cost:,.0f}"
@@ -49,21 +59,25 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
         lines(axes := figure.subplots(), new_edges, "routes", color=BLUE)
         finish(axes, new_title)
         return figure
-    before, after, fixed, contracted = figure.subplots(2, 2).flat
+    before, after, *others = figure.subplots(rows, 2).flat
 
     is_over = [problem.demands[route].sum() > instance.capacity for route in old.routes]
     for wanted, label, color in ((False, "still fits", GREY), (True, "now overloaded", RED)):
         routes = [route for route, over in zip(old.routes, is_over, strict=True) if over == wanted]
         lines(before, route_edges(routes), label, color=color)
-    x, y = xy[problem.demands != instance.demands].T
-    before.scatter(x, y, s=4 * size, color=ORANGE, zorder=2, label="demand changed")
+    mark(before, np.flatnonzero(problem.demands != instance.demands), "demand changed", ORANGE)
     finish(before, f"Old plan: {len(old.routes)} routes, cost {old.cost:,.0f}")
 
     was_there = edges_kept(new_edges, old.routes, instance.num_nodes)
     lines(after, new_edges[was_there], "kept edge", color=GREY)
     lines(after, new_edges[~was_there], "new edge", color=RED)
+    mark(after, plan.moved, "changed vehicle", ORANGE)
+    mark(after, sorted(set().union(*plan.routes).difference(*old.routes)), "new stop", BLUE)
     finish(after, new_title)
+    if not others:
+        return figure
 
+    fixed, contracted = others
     ties = [(0, client) for client in problem.ends[problem.tied]]
     paths = [*problem.chains, *([0, *route, 0] for route in problem.closed)]
     lines(fixed, route_edges(old.routes), "free", color=GREY, linestyle=":")
@@ -78,10 +92,12 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
 
 def positions(instance: Instance) -> FloatArray:
     """The coordinates, or else a map made from the distances by classical scaling."""
-    if instance.coords is not None:
-        return instance.coords
+    if (coords := instance.coords) is not None:
+        squeeze = np.cos(np.radians(coords[:, 1].mean())) if instance.is_geographic else 1
+        return coords * [squeeze, 1]
     assert instance.matrix is not None
-    squares = np.minimum(instance.matrix, 2 * instance.matrix[0].max()) ** 2
+    both = np.minimum(instance.matrix, instance.matrix.T)
+    squares = np.minimum(both, 2 * both[0][is_usual(both[0])].max()) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
     return vectors[:, -2:] * np.sqrt(values[-2:].clip(0))
@@ -94,5 +110,6 @@ def picture_format(path: str | Path) -> str:
 
 
 def save_figure(path: str | Path, figure: Figure) -> None:
-    with atomic_path(path) as temporary:
+    with atomic_path(path) as temporary, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # An id in a script that the font lacks.
         figure.savefig(temporary, format=picture_format(path), dpi=100)

@@ -20,8 +20,10 @@ from reopt_gnn.experiments.paper.tables import write_tables
 from reopt_gnn.experiments.run import settings
 from reopt_gnn.experiments.run.folders import begin_run, only_user, read_config, require_same
 from reopt_gnn.experiments.run.learning import Learner
+from reopt_gnn.experiments.run.validation import validated
+from reopt_gnn.io.console import show
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.networks.checkpoint import load_model
+from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.solvers.adapting import require
@@ -36,6 +38,7 @@ FREE = ("instance", "scenario", "parallel", "paper.exact.scenarios")  # May diff
 
 def reproduce(config: DictConfig, folder: Path) -> pd.DataFrame:
     """Add the config's cells to those in `folder`, and write the tables of them all."""
+    config = validated(config)
     chosen = [scenario.name for scenario in settings.scenarios(config)]
     if (config.model.name, config.baseline.name) != ("gnn", "mlp") or config.model.per == "all":
         raise InputError("This experiment compares an mlp with a gnn per instance or per cell.")
@@ -68,7 +71,7 @@ def reproduce(config: DictConfig, folder: Path) -> pd.DataFrame:
         write_tables(rows, folder)
         write_atomically(folder / "summary.md", text := summary(rows))
     log.info("The run is in %s", folder)
-    print(f"\n{text}", end="")
+    show(f"\n{text}")
     return rows
 
 
@@ -78,7 +81,7 @@ def _trials(config: DictConfig, cells: list[Cell], mlp: Method, gnn: Method) -> 
     solvers = settings.build(config.solver)
     fast = [Evaluator(name, solver, budget, seed) for name, solver in solvers.items()]
     usual = Evaluator("sisr", SISR(), Budget(config.paper.default_time_limit), seed)
-    default = Method("default", dict.fromkeys(cells, load_model("pretrained")))
+    default = Method("default", dict.fromkeys(cells, Pretrained()), Fixing(threshold=1.0))
     for cell in cells:
         yield from (Trial(evaluator, method, cell) for evaluator in fast for method in (mlp, gnn))
         yield from (Trial(usual, method, cell) for method in (default, Method("warm")))

@@ -1,12 +1,13 @@
 """From a run's config to plain objects."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
-from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf, open_dict
 
 from reopt_gnn.data.cells import Cell, LabelPlan
 from reopt_gnn.data.corpus import Corpus
@@ -54,7 +55,11 @@ def budget(config: DictConfig) -> Budget:
     return Budget(seconds, options.iterations, options.get("threads", 1))
 
 
-def label_plan(config: DictConfig) -> LabelPlan:
+def label_plan(config: DictConfig, depots: Sequence[Depot] = ()) -> LabelPlan:
+    """If one of `depots` has times, PyVRP takes SISR's place, in the config too."""
+    if "sisr" in config.labels.solver and any(depot.instance.timing for depot in depots):
+        with open_dict(config):
+            config.labels.solver = {"pyvrp": {"_target_": "reopt_gnn.solvers.pyvrp.PyVRP"}}
     labels = plain(config.labels)
     (solver,) = build(config.labels.solver).values()
     labeller = Labeller(**labels.pop("learning"), solver=solver)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import torch
-from omegaconf import DictConfig
+from omegaconf import DictConfig, open_dict
 from pytorch_lightning import Callback
 
 from reopt_gnn.data.cells import Cell
@@ -17,13 +17,16 @@ from reopt_gnn.experiments.evaluation.pictures import day_figure, save_figure
 from reopt_gnn.experiments.evaluation.results import summary_table
 from reopt_gnn.experiments.evaluation.trials import Trial, run_trials
 from reopt_gnn.experiments.run import settings
-from reopt_gnn.experiments.run.folders import begin_run
+from reopt_gnn.experiments.run.folders import own_folder
 from reopt_gnn.experiments.run.learning import Learner
+from reopt_gnn.experiments.run.validation import validated
+from reopt_gnn.io.console import show
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.models.baselines import Oracle
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.solvers.adapting import unmet
 
 log = logging.getLogger(__name__)
 
@@ -32,14 +35,19 @@ OTHER_METHODS = ("oracle", "warm", "cold")
 
 def train(config: DictConfig, folder: Path, callbacks: Sequence[Callback] = ()) -> pd.DataFrame:
     """Run the job into `folder`, and return the rows of its `results.csv`."""
+    config = validated(config)
     scenarios, plan = settings.scenarios(config), settings.label_plan(config)
     fixing, evaluators = Fixing(**config.fixing), _evaluators(config)
     learners = _learners(config, folder, callbacks)
-    begin_run(config, folder)
-    with cluster(config.parallel.address):
-        depots = settings.depots(config)
+    depots = settings.depots(config)
+    if any(depot.instance.timing for depot in depots):
+        evaluators, plan = _for_times(config, evaluators), settings.label_plan(config, depots)
+        learners[0].heed_times()
+    _check_methods(config, evaluators, learners)
+    with own_folder(config, folder), cluster(config.parallel.address):
         cells = plan.cells(depots, scenarios, config.parallel.workers)
         extra = settings.extra_cells(config, depots) if config.train else []
+        extra = [cell.without(cells) for cell in extra]
 
         torch.set_num_threads(config.parallel.threads)
         methods = _untrained_methods(config, cells, fixing)
@@ -49,7 +57,7 @@ def train(config: DictConfig, folder: Path, callbacks: Sequence[Callback] = ()) 
             name, balanced = learner.model.name, learner.training.class_weights == "balanced"
             methods[name] = Method(name, scorers, fixing, balanced)
 
-        chosen = [methods[n] for n in dict.fromkeys(config.evaluation.methods) if n in methods]
+        chosen = [methods[n] for n in config.evaluation.methods]
         runs = [
             (evaluator, _tuned(config, evaluator, method))
             for evaluator in evaluators
@@ -58,20 +66,23 @@ def train(config: DictConfig, folder: Path, callbacks: Sequence[Callback] = ()) 
         ]
         for _, method in reversed(runs):  # A checkpoint keeps the threshold of the first solver.
             for scorer in (method.scorers or {}).values():
-                if isinstance(scorer, Network) and method.fixing.threshold is not None:
-                    scorer.threshold = method.fixing.threshold
+                # That no fixing is best here says nothing of the solvers that gain by it.
+                if isinstance(scorer, Network) and method.fixing.threshold not in (None, 1):
+                    scorer.threshold = method.fixing.threshold or 0.0
         for learner in learners:
             learner.save()
         log.info("The run is in %s", folder)
         trials = [Trial(*run, cell) for cell in cells for run in runs]
         rows = run_trials(trials, folder / "results.csv", config.parallel.evaluation_workers)
-    if len(rows):
-        _report(rows, trials[0], folder)
+        if len(rows):
+            _report(rows, trials[0], folder)
     return rows
 
 
 def _evaluators(config: DictConfig) -> list[Evaluator]:
     options = config.evaluation
+    if not config.solver:
+        raise InputError("Give at least one solver.")
     budget = settings.budget(config)
     return [
         Evaluator(name, solver, budget, config.seed, options.days)
@@ -82,10 +93,6 @@ def _evaluators(config: DictConfig) -> list[Evaluator]:
 def _learners(config: DictConfig, folder: Path, callbacks: Sequence[Callback]) -> list[Learner]:
     """The model, and the baseline if it is to be trained too."""
     model, baseline, methods = config.model, config.baseline, config.evaluation.methods
-    known = dict.fromkeys([model.name, baseline.name, *config.scorers, *OTHER_METHODS])
-    for name in methods:
-        if name not in known and name not in ("gnn", "mlp"):
-            raise InputError(f"Unknown method {name!r}. Use some of {', '.join(known)}.")
     if not config.train and config.ckpt_path is None:
         raise InputError("train=false needs a model to evaluate. Name it in ckpt_path.")
     learners = [Learner(config, model, folder, config.ckpt_path, callbacks)]
@@ -94,9 +101,42 @@ def _learners(config: DictConfig, folder: Path, callbacks: Sequence[Callback]) -
     return learners
 
 
+def _for_times(config: DictConfig, evaluators: list[Evaluator]) -> list[Evaluator]:
+    """Only the solvers that honour times."""
+    able = [one for one in evaluators if not unmet(one.solver, ["timing"])]
+    if not able:
+        raise InputError("These solvers cannot honour time windows or shifts. Use solver=pyvrp.")
+    with open_dict(config):
+        for one in evaluators:
+            if one not in able:
+                log.warning("%s cannot honour times, and is left out.", one.solver_name)
+                del config.solver[one.solver_name]
+    return able
+
+
+def _check_methods(
+    config: DictConfig, evaluators: list[Evaluator], learners: list[Learner]
+) -> None:
+    """The config is left with the methods that will run."""
+    known = [*(learner.model.name for learner in learners), *config.scorers, *OTHER_METHODS]
+    asked = list(dict.fromkeys(config.evaluation.methods))
+    if config.baseline.name in asked and len(asked) > 1 and config.baseline.name not in known:
+        log.info("With train=false, the baseline %s is left out.", config.baseline.name)
+        asked.remove(config.baseline.name)
+    for name in asked:
+        if name not in known:
+            raise InputError(
+                f"Unknown method {name!r} in this run. Use some of {', '.join(known)}."
+            )
+    can_fix = any(getattr(one.solver, "keeps_edges", True) for one in evaluators)
+    if asked and not can_fix and not {"warm", "cold"} & set(asked):
+        raise InputError("These solvers keep no fixed edges. Add the method warm or cold.")
+    config.evaluation.methods = asked
+
+
 def _untrained_methods(config: DictConfig, cells: list[Cell], fixing: Fixing) -> dict[str, Method]:
     oracles = {cell: Oracle(cell.validation + cell.test) for cell in cells}
-    exactly = replace(fixing, threshold=0.5, release=0.0, chain_load=1.0, share=None)
+    exactly = replace(fixing, threshold=0.5, release=0.0, chain_load=1.0, share=None, hold=False)
     return {
         name: Method(name, dict.fromkeys(cells, scorer), fixing)
         for name, scorer in settings.build(config.scorers).items()
@@ -128,4 +168,4 @@ def _report(rows: pd.DataFrame, first: Trial, folder: Path) -> None:
     plan = evaluator.plan(method.reoptimizer(cell, history, evaluator.solver), days[0])
     save_figure(folder / "day.png", day_figure(cell.depot.old, plan))
     write_atomically(folder / "summary.md", (table := summary_table(rows, evaluator.days)) + "\n")
-    print(f"\n{table}")
+    show(f"\n{table}")

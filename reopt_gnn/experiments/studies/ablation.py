@@ -49,7 +49,8 @@ def ablate(
     with only_user(folder):
         for run, config in runs.items():
             if (run / "summary.md").exists():
-                require_same(read_config(run / "config.yaml"), config, run, "parallel", "ckpt_path")
+                saved = read_config(run / "config.yaml")
+                require_same(saved, config, run, "parallel", "ckpt_path")
         jobs = [partial(_train, config, place) for place, config in models.items()]
         list(tqdm(run_jobs(jobs, workers, ordered=False), "Models", len(jobs)))
         for run, config in tqdm(runs.items(), "Variants"):

@@ -31,6 +31,7 @@ from reopt_gnn.solvers.sisr.items import Items
 from reopt_gnn.solvers.sisr.tuning import Tuning
 
 FACTORS = (0.5, 1, 2, 4)
+LEAST_ITERATIONS = 175_000
 UNGUIDED = "none, {:g} times as long"
 NOISE = 0.8  # Added to labels of 0 and 1, it leaves an AUC of 0.81: about a model's.
 
@@ -67,7 +68,7 @@ class Guide:
 
     name: str
     source: str | None = None
-    fixing: Fixing = field(default_factory=lambda: Fixing(threshold=1.0))
+    fixing: Fixing = field(default_factory=lambda: Fixing(threshold=1.0, hold=True))
     solver: SISR = field(default_factory=SISR)
     factor: float = 1
     fleet: bool = False
@@ -79,7 +80,7 @@ def guides(models: Sequence[str]) -> Iterator[Guide]:
     yield Guide("fleet, truth", fleet=True)
     for source in ("truth", "noisy truth", models[0], "length"):
         share = 0.6 if source == "truth" else 0.3
-        yield Guide(f"fix, {source}", source, Fixing(share=share, hold=False))
+        yield Guide(f"fix, {source}", source, Fixing(share=share))
         yield Guide(f"focus, {source}", source, solver=Focused())
     for source in ("truth", "noisy truth", *models, "length", "detour"):
         yield Guide(f"hold, {source}", source)
@@ -87,27 +88,31 @@ def guides(models: Sequence[str]) -> Iterator[Guide]:
 
 
 def study(
-    cases: Sequence[Case], field: Sequence[Guide], models: dict[str, Scorer], seeds: int
+    cases: Sequence[Case],
+    field: Sequence[Guide],
+    models: dict[str, Scorer],
+    seeds: int,
+    workers: int = -1,
 ) -> pd.DataFrame:
     jobs = [
         partial(_rows, replace(case, history=[]), guide, models, seeds)
         for guide in field
         for case in cases
     ]
-    found = tqdm(run_jobs(jobs, workers=-1), "Guidance", len(jobs), leave=False)
+    found = tqdm(run_jobs(jobs, workers), "Guidance", len(jobs), leave=False)
     return pd.DataFrame([row for rows in found for row in rows])
 
 
 def _rows(case: Case, guide: Guide, models: dict[str, Scorer], seeds: int) -> list[dict[str, Any]]:
     instance, truth = case.depot.instance, case.day.routes
-    scorers: dict[str | None, Scorer] = {"length": Shortness(), "detour": Detour(), **models}
+    scorers: dict[str, Scorer] = {"length": Shortness(), "detour": Detour(), **models}
     scorers |= {"truth": Truth(truth), "noisy truth": Truth(truth, NOISE)}
     scorer = scorers[guide.source] if guide.source else None
     reoptimizer = Reoptimizer(
         instance, case.depot.old, None, scorer, guide.solver, fixing=guide.fixing
     )
     # About 0.25 s, or 0.15 ms for each client of a city.
-    iterations = round(guide.factor * max(175_000, 105 * instance.num_clients))
+    iterations = round(guide.factor * max(LEAST_ITERATIONS, 105 * instance.num_clients))
     fleet = len(truth) if guide.fleet else None
     day = {"instance": instance.name, "scenario": case.scenario, "day": case.number}
     rows = []

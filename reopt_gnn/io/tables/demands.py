@@ -1,60 +1,73 @@
-"""Reading one day's demands."""
+"""Reading what one day changes: demands, and perhaps windows."""
 
-import csv
-import re
 import warnings
-from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from reopt_gnn.io.numbers import parse_demand, parse_whole
-from reopt_gnn.io.text import Line, quoted, read_lines
-from reopt_gnn.io.vrplib.instances import parse_instance
+from reopt_gnn.io.tables.cells import as_id, bare, read_table
+from reopt_gnn.io.tables.clock import WINDOW_COLUMNS, Times
+from reopt_gnn.io.tables.columns import Columns, candidates, is_all_known
+from reopt_gnn.io.tables.workbook import is_workbook
+from reopt_gnn.io.text import Line, located, plain, read_lines
+from reopt_gnn.io.vrplib.instances import is_instance, parse_instance
 from reopt_gnn.problem.errors import InputError, InputWarning
-from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 
-_DELIMITERS = ",;\t| "
-_VRPLIB = re.compile(r"\W*(\w+_SECTION|DIMENSION\W+\d+\W*$|EDGE_WEIGHT_TYPE)", re.IGNORECASE)
-# A comment needs a space after its #, or a spreadsheet's #N/A would pass for one.
-_REMARK = re.compile(r"#+\s.*|[-=:+` ]{3,}|(grand )?(totals?|sum):?", re.IGNORECASE)
-_NUMBER = r"( ?(id|no|nr|number|index))?"
-# For each column, its names in order of preference.
-_NAMES = {
-    "client": (f"clients?{_NUMBER}", f"customers?{_NUMBER}"),
-    "node": (f"nodes?{_NUMBER}",),
-    "demand": ("(new ?)?demands?", "quantity|qty"),
-}
+HEAD = 200
 
 
-class _Header(NamedTuple):
-    delimiter: str
-    cells: list[str]
-    columns: dict[str, int]
+class Changes(NamedTuple):
+    demands: IntArray
+    windows: FloatArray | None  # None if they are the instance's.
 
 
 def read_demands(path: str | Path, instance: Instance) -> IntArray:
-    """One day's demands, from a `.vrp` with the same clients or from a CSV.
+    """One day's demands, as from `read_day`."""
+    demands, windows = read_day(path, instance)
+    if windows is not None:
+        warnings.warn(f"{path}: its windows are not used. read_day gives them.", InputWarning, 2)
+    return demands
 
-    The CSV has a `demand` column and a `client` column (counting as `.sol` files do) or a `node`
-    column (counting as `.vrp` files do). Clients that it leaves out keep their base demand.
+
+def read_day(path: str | Path, instance: Instance) -> Changes:
+    """One day's demands and windows, from an instance with the same clients or from a table.
+
+    The table has a `client` column (counting as `.sol` files do), a `node` column (counting as
+    `.vrp` files do) or, for named stops, an `id`. What it leaves out stays as in the instance.
     """
-    lines = read_lines(path)
-    preamble = []
-    for line in lines:
-        preamble.append(line)
-        if _VRPLIB.match(line.text):
-            day = parse_instance(path, chain(preamble, lines), instance.rounding)
-            _check_same_clients(path, day, instance)
-            return day.demands
-        if header := _header(line):
-            return _read_table(path, header, lines, instance)
-    raise preamble[0].error(
-        "expected a header row with the columns 'client' (counting as .sol files do) or 'node' "
-        f"(counting as .vrp files do) and 'demand', found {quoted(preamble[0].text)}."
-    )
+    lines = iter(()) if is_workbook(path) else read_lines(path, verbatim=True)
+    head = list(islice(lines, HEAD))
+    demands: IntArray | FloatArray
+    if is_instance(head):
+        texts = (line._replace(text=plain(line.text)) for line in chain(head, lines))
+        day = parse_instance(path, texts, instance.rounding)
+        _check_same_clients(path, day, instance)
+        demands, windows = day.demands, day.windows if day.timing else instance.windows
+    else:
+        keys = ("id",) if instance.ids else ("client", "node")
+        wanted = (*keys, "demand", *WINDOW_COLUMNS)
+
+        def is_header(titles: list[str], delimiter: str | None) -> bool:
+            found = candidates(titles, wanted)
+            has_both = found.keys() & keys and found.keys() - keys
+            return bool(has_both) and is_all_known(titles, found, delimiter)
+
+        expected = "the columns 'id' and 'demand'" if instance.ids else _NUMBERED
+        table = read_table(path, is_header, expected, chain(head, lines))
+        demands, windows = _from_table(Columns(table, wanted), instance)
+    with located(path):
+        is_same = np.array_equal(instance.with_windows(windows).windows, instance.windows)
+        return Changes(instance.check_demands(demands), None if is_same else windows)
+
+
+_NUMBERED = (
+    "the columns 'client' (counting as .sol files do) or 'node' (counting as .vrp files do) "
+    "and 'demand'"
+)
 
 
 def _check_same_clients(path: str | Path, day: Instance, instance: Instance) -> None:
@@ -74,109 +87,56 @@ def _check_same_clients(path: str | Path, day: Instance, instance: Instance) -> 
     moved = ~np.isclose(theirs, ours, rtol=1e-9, atol=1e-9)
     if moved.any():
         raise different(f"node {day.node_ids[moved.sum(axis=1).argmax()]} {fault}")
+    for name in ("service", "max_duration", "max_distance") if day.timing else ():
+        stated = getattr(day.times, name)
+        if np.any(stated < np.inf) and not np.array_equal(stated, getattr(instance.times, name)):
+            raise different(f"its {name.replace('_', ' ')} differs")
 
 
-def _header(line: Line) -> _Header | None:
-    for delimiter in _DELIMITERS:
-        try:
-            _, cells = next(_rows(iter([line]), delimiter), (line, []))
-        except InputError:
-            continue
-        if delimiter == " " and cells[:1] == ["#"]:
-            cells = cells[1:]
-        # Units in brackets, case and punctuation do not count: "Demand (kg)" is "demand".
-        names = [re.sub(r"\(.*\)|\[.*\]|[\W_]+?", " ", cell).lower() for cell in cells]
-        names = [" ".join(name.split()) for name in names]
-        found: dict[str, list[int]] = {}
-        for column, patterns in _NAMES.items():
-            for pattern in patterns:
-                if places := [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]:
-                    found.setdefault(column, places)
-        # With spaces, a title such as "Client demands for Monday" must not pass for the header.
-        if (
-            "demand" not in found
-            or len(found) < 2
-            or (delimiter == " " and len(found) < len(cells))
-        ):
-            continue
-        for column, places in found.items():
-            if len(places) > 1:
-                raise line.error(f"{len(places)} columns could be the {column}. Keep one.")
-        return _Header(delimiter, cells, {column: places[0] for column, places in found.items()})
-    return None
-
-
-def _rows(lines: Iterator[Line], delimiter: str) -> Iterator[tuple[Line, list[str]]]:
-    """Each row's first line and its cells, without empty cells at the end."""
-    consumed: list[Line] = []
-
-    def texts() -> Iterator[str]:
-        for line in lines:
-            consumed.append(line)
-            text = " ".join(line.text.split()) if delimiter == " " else line.text
-            yield re.sub(r'" +(?=[,;\t|]|$)', '"', text)
-
-    try:
-        for row in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True, strict=True):
-            cells = [cell.strip().strip("'") for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield consumed[0], cells
-            consumed.clear()
-    except csv.Error as error:
-        raise consumed[0].error(f"is not valid CSV ({error}). Check its quotes.") from None
-
-
-def _read_table(
-    path: str | Path, header: _Header, lines: Iterator[Line], instance: Instance
-) -> IntArray:
-    demands = instance.demands.copy()
+def _from_table(columns: Columns, instance: Instance) -> tuple[FloatArray, FloatArray]:
+    demands, windows, times = instance.demands.astype(float), instance.windows, Times(columns)
     numberings = {
         "client": {client: client for client in range(instance.num_nodes)},
         "node": {node: index for index, node in enumerate(instance.node_ids.tolist())},
     }
+    ids = {name: index for index, name in enumerate(instance.ids or ())}
+    columns.warn_of_unused()
     seen: dict[int, Line] = {}
-    for line, cells in _rows(lines, header.delimiter):
-        if other := (cells[0][:1].isalpha() and _header(line)):
-            if other.columns == header.columns:
-                continue  # The header again, as in files joined end to end.
-            raise line.error("a second header with other columns begins here.")
-        padded = cells + [""] * len(header.cells)
-        values = {column: padded[place] for column, place in header.columns.items()}
-        token = values.pop("demand")
-        if _is_remark(cells, list(values.values())):
-            continue
-        if len(cells) > len(header.cells) and header.delimiter in ", ":
-            raise line.error(
-                f"the row has {len(cells)} cells, but the header has {len(header.cells)}. "
-                "Remove thousands separators and decimal commas, or quote them."
-            )
-        index, who = _identify(values, numberings, line)
+    for line, row in columns.rows:
+        if ids and (index := ids.get(as_id(row["id"]), -1)) < 0:
+            raise line.error(f"{row['id']!r} is none of the stops of {instance.name}.")
+        index, who = (index, instance.label(index)) if ids else _identify(row, numberings, line)
         if index in seen:
-            raise line.error(f"{who} is listed twice, first on line {seen[index].number}.")
+            raise line.error(
+                f"{who} is listed twice, first on line {seen[index].number}. If those are two "
+                "orders, sum the rows."
+            )
         seen[index] = line
-        demands[index] = parse_demand(token, line, who, instance.capacity, depot=index == 0)
+        if "demand" in row:
+            cell, mark = bare(row["demand"]), columns.mark if instance.has_decimals else None
+            wanted = parse_demand(cell, line, who, instance.capacity, depot=not index, mark=mark)
+            if wanted % 1 and not instance.has_decimals:
+                raise line.error(
+                    f"the demand of {who} is {cell!r}, not a whole number like the instance's "
+                    "loads. Use a smaller unit, or give it as a demand of the instance."
+                )
+            demands[index] = wanted
+        window = times.window(line, row, who)
+        windows[index] = np.where(np.isnan(window), windows[index], window)
+    times.check_units(may_be_small=not ids)
     if not seen:
-        warnings.warn(f"{path}: lists no clients, so no demand changes.", InputWarning, 3)
-    return instance.check_demands(demands)
-
-
-def _is_remark(cells: list[str], labels: list[str]) -> bool:
-    """A comment, a rule or a row of totals, none of which names a client."""
-    if any(re.match(r"\W?\d", label) for label in labels):
-        return False
-    first = next(filter(None, cells))
-    return bool(_REMARK.fullmatch(first))
+        message = f"{columns.table.header.path}: lists no clients, so no demand changes."
+        warnings.warn(message, InputWarning, 4)
+    return demands, windows
 
 
 def _identify(
-    labels: dict[str, str], numberings: dict[str, dict[int, int]], line: Line
+    row: dict[str, str], numberings: dict[str, dict[int, int]], line: Line
 ) -> tuple[int, str]:
     """The index that a row is about, and the row's own words for it."""
     named = {}
-    for column, label in labels.items():
-        number, known = parse_whole(label, line, f"the {column}"), numberings[column]
+    for column in [name for name in numberings if name in row]:
+        number, known = parse_whole(bare(row[column]), line, f"the {column}"), numberings[column]
         if number not in known:
             first = 1 if column == "client" else min(known)
             raise line.error(

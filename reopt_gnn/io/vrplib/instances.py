@@ -1,23 +1,36 @@
 """Reading and writing `.vrp` files."""
 
+import re
 from collections.abc import Iterable
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any, get_args
 
 import numpy as np
 
-from reopt_gnn.io.numbers import format_number, parse_demand, parse_real, parse_whole
+from reopt_gnn.io.numbers import format_number, parse_demand, parse_real, parse_whole, proven_mark
+from reopt_gnn.io.rounding import warn_of_rounding
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.io.text import Line, located, quoted, read_lines
 from reopt_gnn.io.vrplib.sections import Rows, Section
+from reopt_gnn.io.vrplib.solomon import HEAD, is_solomon, parse_solomon
+from reopt_gnn.io.vrplib.times import read_times, time_lines
 from reopt_gnn.io.vrplib.tsplib import PLANAR_TYPES, Document, parse_document
-from reopt_gnn.io.vrplib.weights import CONVENTIONS, computed_matrix, explicit_matrix
+from reopt_gnn.io.vrplib.weights import CONVENTIONS, check_degrees, computed_matrix, explicit_matrix
 from reopt_gnn.problem.arrays import MAX_DISTANCE
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance, Rounding, check_size
 
+_SIGN = re.compile(r"\W*(\w+_SECTION|DIMENSION\W+\d+\W*$|EDGE_WEIGHT_TYPE)", re.IGNORECASE)
+
+
+def is_instance(head: list[Line]) -> bool:
+    """Whether a file that begins so is for `read_instance`, and no table."""
+    return any(_SIGN.match(line.text) for line in head) or is_solomon(head)
+
 
 def read_instance(path: str | Path, rounding: Rounding | None = None) -> Instance:
-    """Read a VRPLIB file. `rounding` overrides the convention of its `EDGE_WEIGHT_TYPE`.
+    """Read a VRPLIB or Solomon file. `rounding` overrides the file's convention.
 
     The depot moves to index 0 and the clients follow in the order of their node numbers, which
     `node_ids` records.
@@ -26,60 +39,106 @@ def read_instance(path: str | Path, rounding: Rounding | None = None) -> Instanc
 
 
 def parse_instance(path: str | Path, lines: Iterable[Line], rounding: Rounding | None) -> Instance:
-    document = parse_document(path, lines)
+    lines = iter(lines)
+    head = []
+    for line in islice(lines, HEAD):
+        head.append(line)
+        if _SIGN.match(line.text):
+            break
+    if is_solomon(head):
+        return parse_solomon(path, chain(head, lines), rounding)
+    document = parse_document(path, chain(head, lines))
     rows = _demand_rows(document)
     kind = _weight_type(document)
     with located(path):
         check_size(len(rows) - 1, matrix=kind not in PLANAR_TYPES)
-    nodes, capacity = list(rows), document.whole("CAPACITY")
-    coords, matrix = _geometry(document, kind, rows)
+    mark = proven_mark([document.entry("CAPACITY").text, *(row[0] for _, row in rows.values())])
+    nodes, capacity = list(rows), _capacity(document, mark)
+    rounding = rounding or _rounding(document, kind)
+    coords, matrix = _geometry(document, kind, rows, rounding)
     depot = _depot(document, rows)
     demands = [
-        parse_demand(token, line, f"node {node}", capacity, depot=node == depot)
+        parse_demand(token, line, f"node {node}", capacity, depot=node == depot, mark=mark)
         for node, (line, (token,)) in rows.items()
     ]
     vehicles = document.whole("VEHICLES") if "VEHICLES" in document.entries else None
     order = np.argsort(np.array(nodes) != depot, kind="stable")
+    times = read_times(document, np.array(nodes)[order].tolist())
+    matrix = None if matrix is None else matrix[np.ix_(order, order)]
     with located(path):
-        return Instance(
+        instance = Instance(
             np.array(demands)[order],
             capacity,
             None if coords is None else coords[order, :2],
-            None if matrix is None else matrix[np.ix_(order, order)],
-            rounding=CONVENTIONS[kind] if rounding is None else rounding,
+            matrix,
+            rounding=rounding,
             name=document.entries["NAME"].text if "NAME" in document.entries else Path(path).stem,
             vehicles=vehicles,
             node_ids=np.array(nodes)[order],
+            **times,
         )
+    warn_of_rounding(path, instance, matrix)
+    return instance
+
+
+def _capacity(document: Document, mark: str | None) -> float:
+    line = document.entry("CAPACITY")
+    if (capacity := parse_real(line.text, line, "CAPACITY", mark)) <= 0:
+        raise line.error(f"CAPACITY must be above 0, not {capacity:g}.")
+    return capacity
+
+
+def _rounding(document: Document, kind: str) -> Any:
+    """`ROUNDING` is an entry of our own, for a convention that has no weight type."""
+    word = (document.word("ROUNDING") or CONVENTIONS[kind]).lower()
+    if word not in get_args(Rounding):
+        raise document.entry("ROUNDING").error(f"ROUNDING is one of {get_args(Rounding)}.")
+    return word
 
 
 def write_instance(path: str | Path, instance: Instance) -> None:
-    """Write a VRPLIB file that reads back with the same demands, distances and numbering."""
+    """Write a VRPLIB file that reads back with the same demands, distances, times and numbering."""
     ids = _writable_ids(instance)
     order = np.argsort(ids)
-    planar = next(kind for kind in PLANAR_TYPES if CONVENTIONS[kind] == instance.rounding)
+    planar = next((k for k in PLANAR_TYPES if CONVENTIONS[k] == instance.rounding), "EUC_2D")
+    entries, sections = time_lines(instance, ids, order)
     lines = [
         f"NAME : {' '.join(instance.name.split())}",
-        "TYPE : CVRP",
+        f"TYPE : {'VRPTW' if sections else 'ACVRP' if instance.is_directed else 'CVRP'}",
         f"DIMENSION : {instance.num_nodes}",
-        f"CAPACITY : {instance.capacity}",
+        f"CAPACITY : {_load(instance.capacity)}",
+        *entries,
         f"EDGE_WEIGHT_TYPE : {planar if instance.matrix is None else 'EXPLICIT'}",
     ]
     if instance.vehicles is not None:
         lines.append(f"VEHICLES : {instance.vehicles}")
-    if instance.matrix is not None:
-        lines += ["EDGE_WEIGHT_FORMAT : LOWER_ROW", "EDGE_WEIGHT_SECTION"]
-        lines += [_row(instance.matrix[order[i], order[:i]]) for i in range(1, len(order))]
+    if instance.matrix is None and instance.rounding == "dimacs":
+        lines.append("ROUNDING : dimacs")
+    if (matrix := instance.matrix) is not None:
+        matrix = matrix if instance.closed is None else np.where(instance.closed, np.nan, matrix)
+        layout = "FULL_MATRIX" if instance.is_directed else "LOWER_ROW"
+        lines += [f"EDGE_WEIGHT_FORMAT : {layout}", "EDGE_WEIGHT_SECTION"]
+        rows = (order if instance.is_directed else order[:i] for i in range(len(order)))
+        lines += [_row(matrix[i, row]) for i, row in zip(order, rows, strict=True) if len(row)]
     if instance.coords is not None:
         lines.append("NODE_COORD_SECTION")
         lines += [f"{ids[i]} {_row(instance.coords[i])}" for i in order]
-    lines += ["DEMAND_SECTION", *(f"{ids[i]} {instance.demands[i]}" for i in order)]
+    lines += [
+        "DEMAND_SECTION",
+        *(f"{ids[i]} {_load(instance.demands[i])}" for i in order),
+        *sections,
+    ]
     lines += ["DEPOT_SECTION", str(ids[0]), "-1", "EOF", ""]
     write_atomically(path, "\n".join(lines))
 
 
 def _row(values: FloatArray) -> str:
-    return " ".join(map(format_number, values.tolist()))
+    return " ".join(map(format_number, values.tolist())).replace("nan", "null")
+
+
+def _load(value: float) -> str:
+    """Never with exactly three decimals, which could pass for thousands."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", format_number(value))
 
 
 def _writable_ids(instance: Instance) -> list[int]:
@@ -131,7 +190,7 @@ def _weight_type(document: Document) -> str:
 
 
 def _geometry(
-    document: Document, kind: str, rows: Rows
+    document: Document, kind: str, rows: Rows, rounding: Rounding
 ) -> tuple[FloatArray | None, FloatArray | None]:
     """Coordinates and distance matrix, in the order of node numbers."""
     sections = document.sections
@@ -148,7 +207,9 @@ def _geometry(
     coords = _coords(document.section("NODE_COORD_SECTION"), 3 if "3D" in kind else 2, rows)
     if kind in PLANAR_TYPES:
         return coords, None
-    matrix = computed_matrix(kind, coords)
+    if kind == "GEO":
+        check_degrees(document.section("NODE_COORD_SECTION"), coords)
+    matrix = computed_matrix(kind, coords, rounding)
     if "DISPLAY_DATA_SECTION" in sections:
         coords = _coords(sections["DISPLAY_DATA_SECTION"], 2, rows)
     return coords, matrix

@@ -13,6 +13,11 @@ KEYS = {
     "VEHICLES",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
+    "ROUNDING",
+    "SERVICE_TIME",
+    "DISTANCE",
+    "MAX_DISTANCE",
+    "MAX_DURATION",
 }
 SECTIONS = {
     "NODE_COORD_SECTION",
@@ -21,14 +26,17 @@ SECTIONS = {
     "DEMAND_SECTION",
     "DEPOT_SECTION",
     "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
 }
-# Service times change nothing without time windows or a duration limit, and those are refused.
-HARMLESS = re.compile(
-    r"COMMENT|SERVICE_TIME|NODE_COORD_TYPE|DISPLAY_DATA_TYPE|(BEST|OPTIM)\w*|BKS|DATE|VERSION"
-)
+_ALIASES = {
+    "VEHICLES_MAX_DISTANCE": "MAX_DISTANCE",
+    "VEHICLES_MAX_DURATION": "MAX_DURATION",
+    "TIME_WINDOWS_SECTION": "TIME_WINDOW_SECTION",
+}
+HARMLESS = re.compile(r"COMMENT|NODE_COORD_TYPE|DISPLAY_DATA_TYPE|(BEST|OPTIM)\w*|BKS|DATE|VERSION")
 _UNSUPPORTED = {
-    r"(VEHICLES_)?(MAX_)?(ROUTE_)?(DISTANCE|LENGTH|DURATION)": "route length limits",
-    r"TIME_WINDOWS?|READY_TIME|DUE_DATE": "time windows",
+    r"(VEHICLES_)?(MAX_)?(ROUTE_)?(DISTANCE|LENGTH|DURATION)": "route limits under this name",
+    r"TIME_WINDOWS?|READY_TIME|DUE_DATE": "time windows outside TIME_WINDOW_SECTION",
     r"RELEASE_TIME": "release times",
     r"PICKUP\w*|BACKHAUL|LINEHAUL": "pickups and backhauls",
     r"PRIZE": "optional clients with prizes",
@@ -41,20 +49,22 @@ _UNSUPPORTED = {
     r"MUTUALLY_EXCLUSIVE_GROUP": "client groups",
 }
 _UNSUPPORTED_TYPES = {
-    r".*TW": "time windows",
     r"MD.*": "several depots",
-    r"ACVRP|ATSP": "asymmetric distances",
     r".*PD.*|VRPB": "pickups and backhauls",
     r"OVRP": "open routes",
     r"H.*VRP": "mixed fleets",
 }
-# A DCVRP is refused through its DISTANCE, if it states one.
-_TYPES = {"CVRP", "VRP", "SCVRP", "DCVRP"}
+_TYPES = {"CVRP", "VRP", "SCVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW"}
 
 
 def keyword(text: str) -> str:
     """The standard spelling: `Edge weight type` becomes `EDGE_WEIGHT_TYPE`."""
-    return re.sub(r"[\s_-]+", "_", text.strip(" \t\"',;|")).upper()
+    word = re.sub(r"[\s_-]+", "_", text.strip(" \t\"',;|")).upper()
+    return _ALIASES.get(word, word)
+
+
+def is_no_limit(value: str) -> bool:
+    return value.lower() in ("inf", "infinity", "none") or 0 in readings(value).values()
 
 
 def refuse_unsupported(key: str, value: str, line: Line) -> None:
@@ -65,8 +75,8 @@ def refuse_unsupported(key: str, value: str, line: Line) -> None:
             features = (v for k, v in _UNSUPPORTED_TYPES.items() if re.fullmatch(k, kind))
             feature = next(features, "problems other than the CVRP")
             raise line.error(f"{feature} (TYPE {quoted(value)}) are not supported.")
-    if value.lower() in ("inf", "infinity", "none") or 0 in readings(value).values():
-        return  # Both are ways to say that there is no limit.
+    if key in KEYS or key in SECTIONS or is_no_limit(value):
+        return
     for pattern, feature in _UNSUPPORTED.items():
         if re.fullmatch(f"({pattern})(_SECTION)?", key):
             raise line.error(f"{feature} ({key}) are not supported.")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reopt_gnn.io.numbers import decimal_marks, parse_real, parse_whole
+from reopt_gnn.io.numbers import NO_ROAD, parse_real, parse_whole, proven_mark
 from reopt_gnn.io.text import Line, quoted
 from reopt_gnn.problem.instance import FloatArray
 
@@ -52,7 +52,7 @@ class Section:
         return dict(sorted(rows.items()))
 
     def reals(self, what: str) -> FloatArray:
-        """All the numbers, however they are wrapped."""
+        """All the numbers, however they are wrapped. A word such as null gives NaN."""
         if all(_PLAIN_ROW.fullmatch(line.text) for line in self.lines):
             try:
                 rows = [np.array(line.text.split(), dtype=np.float64) for line in self.lines]
@@ -60,7 +60,7 @@ class Section:
             except ValueError:
                 pass  # The slow way names the line.
         values = (
-            parse_real(token, line, what, self.decimal_mark)
+            np.nan if NO_ROAD.fullmatch(token) else parse_real(token, line, what, self.decimal_mark)
             for line, tokens in self.tokens()
             for token in tokens
         )
@@ -74,8 +74,7 @@ class Section:
         marked = [token for _, tokens in self.tokens() for token in tokens if not token.isdigit()]
         if not any("," in token for token in marked):
             return "."
-        marks = set().union(*map(decimal_marks, marked))
-        return marks.pop() if len(marks) == 1 else None
+        return proven_mark(marked)
 
     @cached_property
     def _commas_separate(self) -> bool:

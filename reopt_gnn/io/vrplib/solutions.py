@@ -26,10 +26,12 @@ _SKIPPED = re.compile(r"skipped\b[\s,;|:=]*([\d\s,;|]*)", re.IGNORECASE)
 _BETWEEN_CLIENTS = re.compile(r"(?:->|\u2192|\s-(?=\s)|(?<=\d)-(?=\d)|[\s,;|\[\]])+")
 
 
-def read_solution(path: str | Path, instance: Instance, skip: Collection[int] = ()) -> Solution:
+def read_solution(
+    path: str | Path, instance: Instance, skip: Collection[int] = (), *, partial: bool = False
+) -> Solution:
     """Read routes that visit every client once, and recompute their cost.
 
-    Clients in `skip` or on the file's `Skipped` line may be missing.
+    Clients in `skip` or on the file's `Skipped` line may be missing; if it is `partial`, any may.
     Overloaded routes pass, as an old plan need not fit. A stated cost that differs from the
     recomputed one gives an `InputWarning`.
     """
@@ -37,10 +39,17 @@ def read_solution(path: str | Path, instance: Instance, skip: Collection[int] = 
     _check_visits(lines, routes, instance)
     with located(path):
         excused = skipped | set(skip).difference(*routes)
-        solution = check_solution(instance, routes, skip=excused, allow_overload=True)
+        solution = check_solution(
+            instance, routes, skip=excused, allow_overload=True, allow_missing=partial
+        )
     if stated is not None and not _agrees(stated, solution.cost):
         warnings.warn(f"{path}: {_mismatch(instance, solution, stated)}", InputWarning, 2)
     return solution
+
+
+def is_solution(head: list[Line]) -> bool:
+    texts = [line.text.replace('"', " ").strip(_PADDING) for line in head]
+    return any(_ROUTE.match(text) or _SKIPPED.fullmatch(text) for text in texts)
 
 
 def read_routes(path: str | Path, instance: Instance) -> tuple[Routes, float | None]:

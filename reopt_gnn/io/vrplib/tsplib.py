@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from reopt_gnn.io.numbers import parse_whole, readings
+from reopt_gnn.io.numbers import NO_ROAD, parse_whole, readings
 from reopt_gnn.io.text import Line, located, quoted
 from reopt_gnn.io.vrplib.keywords import HARMLESS, KEYS, SECTIONS, keyword, refuse_unsupported
 from reopt_gnn.io.vrplib.sections import Section
@@ -15,7 +15,6 @@ from reopt_gnn.problem.instance import MAX_CLIENTS, check_size
 
 _PADDING = " \t\n,;|\"'"
 _DATA = re.compile(r"[+-]?\.?\d")
-_SOLOMON = re.compile(r"READY[\s_]+TIME.*DUE[\s_]+DATE", re.IGNORECASE)
 PLANAR_TYPES = ("EUC_2D", "EXACT_2D", "CEIL_2D", "FLOOR_2D")
 
 
@@ -67,15 +66,13 @@ def parse_document(path: str | Path, lines: Iterable[Line]) -> Document:
         text = line.text.strip(_PADDING)
         if not text or text.startswith(("#", "//")) or not text.strip("-=*"):
             continue
-        if _DATA.match(text):
+        if _DATA.match(text) or (section and _begins_closed(section, text)):
             if section is not None:
                 _add_row(section, line)
             elif document.sections:
                 raise line.error(f"the row {quoted(text)} belongs to no section.")
             continue
         key, value = _split_entry(text)
-        if _SOLOMON.search(text) and key != "COMMENT":
-            raise line.error("time windows (READY TIME, DUE DATE) are not supported.")
         if value or key.endswith("_SECTION"):
             refuse_unsupported(key, value, line)
         if key in SECTIONS:
@@ -98,6 +95,11 @@ def parse_document(path: str | Path, lines: Iterable[Line]) -> Document:
     if not closed:
         _check_ending(document, section)
     return document
+
+
+def _begins_closed(section: Section, text: str) -> bool:
+    first = re.split(r"[\s,;|\"]", text, maxsplit=1)[0]
+    return section.name == "EDGE_WEIGHT_SECTION" and bool(NO_ROAD.fullmatch(first))
 
 
 def _split_entry(text: str) -> tuple[str, str]:

@@ -38,7 +38,7 @@ _EARTH_RADIUS = 6378.388
 
 
 def explicit_matrix(section: Section, layout: str, nodes: list[int]) -> FloatArray:
-    """The section's distances between `nodes`, which are in ascending order."""
+    """The section's distances between `nodes`, which are in ascending order. NaN is closed."""
     size = len(nodes)
     if layout == "FULL_MATRIX":
         cells = np.ones((size, size), dtype=bool)
@@ -60,12 +60,8 @@ def explicit_matrix(section: Section, layout: str, nodes: list[int]) -> FloatArr
     matrix[cells] = values
     np.fill_diagonal(matrix, 0)
     for wrong, cause in (
-        (~np.isfinite(matrix), "is too large"),
+        (np.isinf(matrix), "is too large"),
         (matrix < 0, "is negative"),
-        (
-            ~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0),
-            "differs from the way back; asymmetric distances are not supported",
-        ),
     ):
         if wrong.any():
             i, j = divmod(int(wrong.argmax()), size)
@@ -75,21 +71,36 @@ def explicit_matrix(section: Section, layout: str, nodes: list[int]) -> FloatArr
     return matrix
 
 
-def computed_matrix(kind: str, coords: FloatArray) -> FloatArray:
+def computed_matrix(kind: str, coords: FloatArray, rounding: Rounding) -> FloatArray:
     """Distances before rounding, for the weight types that `Instance` cannot compute itself."""
-    if kind == "GEO":
-        return _geographic(coords)
+    if kind == "GEO":  # TSPLIB adds 1 before it rounds down.
+        return _geographic(coords) + (rounding == "down")
     order = {"MAN": 1, "MAX": np.inf}.get(kind[:3], 2)
     if kind == "ATT":
         return np.array([np.sqrt(((coords - point) ** 2).sum(axis=1) / 10) for point in coords])
     return np.array([np.linalg.norm(coords - point, ord=order, axis=1) for point in coords])
 
 
+def check_degrees(section: Section, coords: FloatArray) -> None:
+    for (line, _), point in zip(section.by_node(2, "2 coordinates").values(), coords, strict=True):
+        if abs(point[0]) > 90 or abs(point[1]) > 180:
+            raise line.error(
+                f"GEO takes a latitude within 90 and then a longitude within 180, not "
+                f"{point[0]:g} and {point[1]:g}."
+            )
+    minutes = 100 * (np.abs(coords) % 1)
+    if (minutes > 59.999).any() or (np.abs(minutes - minutes.round()) > 1e-6).any():
+        section.heading.warn(
+            "GEO reads 48.30 as 48 degrees and 30 minutes, but these look like decimal degrees. "
+            "For those, use a table of stops with lat and lon."
+        )
+
+
 def _geographic(coords: FloatArray) -> FloatArray:
-    """Kilometres between points given as degrees.minutes, plus the 1 that TSPLIB adds."""
+    """Kilometres between points given as degrees.minutes."""
     degrees = np.trunc(coords)
     latitude, longitude = (_GEO_PI * (degrees + 5 * (coords - degrees) / 3) / 180).T
     q1 = np.cos(longitude[:, None] - longitude)
     q2 = np.cos(latitude[:, None] - latitude)
     q3 = np.cos(latitude[:, None] + latitude)
-    return _EARTH_RADIUS * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)) + 1
+    return _EARTH_RADIUS * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1))

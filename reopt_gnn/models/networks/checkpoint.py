@@ -71,7 +71,7 @@ def _read_lightning(path: Path) -> tuple[str, Weights]:
         content = torch.load(path, "cpu", weights_only=True)
     except UnpicklingError:  # Its own text advises loading the file unsafely.
         raise ValueError("it holds more than tensors and plain values") from None
-    weights = content["state_dict"].items()
+    weights = [item for item in content["state_dict"].items() if item[0].startswith("network.")]
     return content[FORMAT], {name.removeprefix("network."): tensor for name, tensor in weights}
 
 

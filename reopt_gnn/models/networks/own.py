@@ -39,8 +39,9 @@ class Own(Network):
 
     @property
     def columns(self) -> dict[str, list[str]]:
-        is_ours = isinstance(self.module, Network)
-        return self.module.columns if is_ours else column_names(self.extras)
+        if isinstance(self.module, Network):
+            return self.module.columns
+        return column_names(self.extras)
 
     def features(self, instance: Instance, old: Routes, history: History) -> Features:
         if isinstance(self.module, Network):

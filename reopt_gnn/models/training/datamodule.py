@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from pytorch_lightning import LightningDataModule
 from torch import Tensor
-from torch.utils.data import Dataset
-from torch_geometric.data import Data
+from torch.utils.data import RandomSampler
+from torch_geometric.data import Data, Dataset
 from torch_geometric.loader import DataLoader
 
 from reopt_gnn.data.cells import Cell
@@ -31,15 +31,19 @@ class Sample:
 
 
 class Days(Dataset):
-    """Each draw shows a day with no history, part of one or a whole one, at the given rates."""
+    """A PyG dataset of labelled days.
+
+    Each draw shows a day with no history, part of one or a whole one, at the given rates.
+    """
 
     def __init__(self, samples: list[Sample], none: float = 0.0, partial: float = 0.0) -> None:
+        super().__init__()
         self.samples, self.none, self.partial = samples, none, partial
 
-    def __len__(self) -> int:
+    def len(self) -> int:
         return len(self.samples)
 
-    def __getitem__(self, index: int) -> Data:
+    def get(self, index: int) -> Data:
         sample = self.samples[index]
         days = sample.histories[0]
         if self.none or self.partial:
@@ -112,10 +116,12 @@ class DayModule(LightningDataModule):
         if self.epoch_size:
             part = (self.trainer.global_rank, self.trainer.world_size) if self.trainer else ()
             return Edges(self.rows(), self.labels, self.batch_size, self.epoch_size, *part)
-        return DataLoader(self.train_days, self.batch_size, shuffle=True)
+        # With a generator of its own, the loader draws nothing before an epoch has its seed.
+        sampler, own = RandomSampler(self.train_days), torch.Generator()
+        return DataLoader(self.train_days, self.batch_size, sampler=sampler, generator=own)
 
     def val_dataloader(self) -> Iterable[Data]:
-        return DataLoader(self.validation_days, batch_size=8) if self.validation_days else []
+        return DataLoader(self.validation_days, 8) if self.validation_days else []
 
 
 def _samples(network: Network, cells: list[Cell]) -> tuple[list[Sample], list[Sample]]:

@@ -1,6 +1,8 @@
 """Training a network on labelled days."""
 
 import logging
+import signal
+import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +12,8 @@ import torch
 from pytorch_lightning import Callback, LightningModule, Trainer
 from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint
 from pytorch_lightning.plugins.environments import LightningEnvironment
+from pytorch_lightning.utilities.exceptions import SIGTERMException
+from torch.nn.parameter import is_lazy
 from tqdm import tqdm
 
 from reopt_gnn.data.cells import Cell
@@ -17,13 +21,14 @@ from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.training.datamodule import DayModule
 from reopt_gnn.models.training.module import EdgeClassifier
+from reopt_gnn.models.training.parts import Parts
 from reopt_gnn.models.training.settings import Training
 
 
 class EpochBar(Callback):
-    def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:
+    def on_train_start(self, trainer: Trainer, module: Any) -> None:
         self.bar = tqdm(
-            desc=f"Training the {type(module.network).__name__}",
+            desc=f"Training the {module.network.title}",
             total=trainer.max_epochs,
             initial=trainer.current_epoch,
             unit="epoch",
@@ -44,6 +49,16 @@ class EpochBar(Callback):
             self.bar.close()
 
 
+class FirstCheckpoint(Callback):
+    """A run that is stopped within its first epochs can be resumed too."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:
+        trainer.save_checkpoint(self.path, weights_only=False)
+
+
 def fit(
     network: Network,
     cells: Sequence[Cell],
@@ -51,6 +66,7 @@ def fit(
     checkpoints: str | None = None,
     resume: Path | None = None,
     callbacks: Sequence[Callback] = (),
+    parts: Parts | None = None,
     **trainer_options: Any,
 ) -> Network:
     """Train `network` in place. Given a folder for `checkpoints`, keep the best and the last there,
@@ -64,19 +80,24 @@ def fit(
         training.no_history,
         training.partial_history,
     )
-    if isinstance(network, MLP):
-        network.standardise(data.rows())
+    if isinstance(inner := getattr(network, "module", network), MLP):
+        inner.standardise(data.rows())
+    if any(map(is_lazy, network.parameters())):
+        with torch.no_grad():
+            network.eval()(data.train_days[0])
     weights = training.weights(float(data.labels.mean()))
-    module = EdgeClassifier(
-        network.train(), training.learning_rate, training.weight_decay, weights, training.one_cycle
-    )
+    rates = training.learning_rate, training.weight_decay
+    module = EdgeClassifier(network.train(), *rates, weights, training.one_cycle, parts)
 
     every = min(training.validate_every, training.epochs)
     monitor = "val/loss" if len(data.validation_days) else None
-    best = ModelCheckpoint(checkpoints, "best", monitor, every_n_epochs=every)
-    last = ModelCheckpoint(checkpoints, "last", every_n_epochs=every)
+    once: dict[str, Any] = {"enable_version_counter": False}
+    best = ModelCheckpoint(checkpoints, "best", monitor, every_n_epochs=every, **once)
+    last = ModelCheckpoint(checkpoints, "last", every_n_epochs=every, **once)
     savers = [] if not checkpoints else [best, last] if monitor else [last]
     callbacks = [EpochBar(), *callbacks, *savers]
+    if checkpoints and not resume:
+        callbacks.append(FirstCheckpoint(Path(checkpoints, "last.ckpt")))
     if monitor and training.patience:
         callbacks.append(EarlyStopping(monitor, patience=training.patience))
     options: dict[str, Any] = {
@@ -97,7 +118,14 @@ def fit(
         for advice in ("many workers", "number of training batches", "LeafSpec", "is not empty"):
             warnings.filterwarnings("ignore", f".*{advice}")
         trainer = Trainer(callbacks=callbacks, **options | trainer_options)
-        trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
+        try:
+            trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
+        except (SIGTERMException, SystemExit) as stop:
+            if not (trainer.received_sigterm or isinstance(stop, SIGTERMException)):
+                raise
+            if checkpoints and (path := Path(checkpoints, "last.ckpt")).exists():
+                print(f"Stopped. To resume, add ckpt_path={path}", file=sys.stderr)
+            raise SystemExit(128 + signal.SIGTERM) from None  # Lightning's own code is 0.
     if Path(best.best_model_path).is_file():  # A resumed run may name one that has moved.
         module.load_state_dict(torch.load(best.best_model_path, weights_only=True)["state_dict"])
     return network.eval().cpu()

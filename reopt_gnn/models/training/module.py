@@ -4,15 +4,16 @@ from typing import Any
 
 import torch
 from pytorch_lightning import LightningModule
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits
-from torch.optim import AdamW
-from torch.optim.lr_scheduler import OneCycleLR
+from torch.optim.lr_scheduler import ReduceLROnPlateau
 from torch_geometric.data import Data
 
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import FORMAT, header_of
+from reopt_gnn.models.training.parts import Parts
+from reopt_gnn.problem.errors import InputError
 
 
 class EdgeClassifier(LightningModule):
@@ -30,16 +31,33 @@ class EdgeClassifier(LightningModule):
         weight_decay: float = 0.0,
         class_weights: tuple[float, float] = (1.0, 1.0),
         one_cycle: bool = False,
+        parts: Parts | None = None,
     ) -> None:
         super().__init__()
-        self.save_hyperparameters(ignore="network", logger=False)
-        self.network = network
+        self.save_hyperparameters(ignore=["network", "parts"], logger=False)
+        self.network, self.parts = network, parts or Parts()
+        self.own_loss = self.parts.loss  # A module's weights then move with the network's.
+        self._seed = torch.initial_seed()
         self._losses: list[Tensor] = []
         self._seen: list[tuple[Tensor, Tensor]] = []
 
     def loss(self, logits: Tensor, labels: Tensor) -> Tensor:
         go, stay = self.hparams["class_weights"]
-        return binary_cross_entropy_with_logits(logits, labels, go + (stay - go) * labels)
+        weights = go + (stay - go) * labels
+        if self.own_loss is None:
+            return binary_cross_entropy_with_logits(logits, labels, weights)
+        if (loss := self.own_loss(logits, labels)).shape == labels.shape:
+            return (loss * weights).mean()
+        if (go, stay) != (1, 1):
+            raise InputError(
+                "Class weights need a loss for each edge, as with reduction=none. Or set "
+                "model.training.class_weights=[1,1]."
+            )
+        return loss
+
+    def on_train_epoch_start(self) -> None:
+        # An epoch's draws depend on nothing before it, so a resumed run equals an unbroken one.
+        torch.manual_seed((self._seed + 1_000_003 * (self.current_epoch + 1)) % 2**63)
 
     def training_step(self, batch: Data, _: int) -> Tensor:
         loss = self.loss(self.network(batch), batch.y)
@@ -65,8 +83,13 @@ class EdgeClassifier(LightningModule):
     def configure_optimizers(self) -> Any:
         rate, decay = self.hparams["learning_rate"], self.hparams["weight_decay"]
         steps = int(self.trainer.estimated_stepping_batches) if self.hparams["one_cycle"] else None
-        optimiser, schedule = optimiser_of(self, rate, decay, steps)
-        return [optimiser], [{"scheduler": schedule, "interval": "step"}] if schedule else []
+        optimiser, schedule = self.parts.optimise(self, rate, decay, steps)
+        timing: dict[str, Any] = {
+            "interval": self.parts.interval if self.parts.scheduler else "step"
+        }
+        if isinstance(schedule, ReduceLROnPlateau):
+            timing |= {"monitor": "val/loss", "frequency": self.trainer.check_val_every_n_epoch}
+        return [optimiser], [{"scheduler": schedule, **timing}] if schedule else []
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         checkpoint[FORMAT] = header_of(self.network)
@@ -75,13 +98,4 @@ class EdgeClassifier(LightningModule):
         # A resumed run may ask for more epochs, and a cycle cannot run past its end.
         for schedule in checkpoint["lr_schedulers"]:
             for key in ("total_steps", "_schedule_phases"):
-                del schedule[key]
-
-
-def optimiser_of(
-    model: nn.Module, rate: float, decay: float, cycle_steps: int | None
-) -> tuple[AdamW, OneCycleLR | None]:
-    optimiser = AdamW(model.parameters(), rate, weight_decay=decay, fused=True)
-    if cycle_steps is None:
-        return optimiser, None
-    return optimiser, OneCycleLR(optimiser, rate, max(cycle_steps, 20), pct_start=0.1)
+                schedule.pop(key, None)

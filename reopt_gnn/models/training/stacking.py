@@ -16,7 +16,7 @@ from tqdm import trange
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.training.datamodule import DayModule
-from reopt_gnn.models.training.module import optimiser_of
+from reopt_gnn.models.training.parts import Parts
 from reopt_gnn.models.training.settings import Training
 
 
@@ -82,7 +82,7 @@ def fit_each(network: MLP, cells: Sequence[Cell], training: Training, seed: int)
     assert training.epoch_size
     members = [Member(network, cell, training, seed) for cell in cells]
     stack, steps = Stack(network, len(cells)), training.epoch_size
-    optimiser, schedule = optimiser_of(
+    optimiser, schedule = Parts().optimise(
         stack,
         training.learning_rate,
         training.weight_decay,

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 TAIL_BYTES = 2000
+GUARD = 'read -r _; kill -s KILL -- "-$1"'
 
 
 def run_child(
@@ -16,7 +17,8 @@ def run_child(
 ) -> int | None:
     """The exit code, or None after `seconds`. Output goes to `log`, and no shell is involved.
 
-    However the call ends, the child's whole process group is killed.
+    However the call ends, the child's whole process group is killed. If this process is killed
+    outright, a guard does that, which sees its pipe close.
     """
     with log.open("wb") as output:
         child = subprocess.Popen(
@@ -27,7 +29,13 @@ def run_child(
             cwd=cwd,
             start_new_session=True,
         )
+    guard = None
     try:
+        if sys.platform != "win32":
+            words = ["/bin/sh", "-c", GUARD, "guard", str(child.pid)]
+            guard = subprocess.Popen(
+                words, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+            )
         return child.wait(seconds)
     except subprocess.TimeoutExpired:
         return None
@@ -37,6 +45,9 @@ def run_child(
                 child.kill()
             else:
                 os.killpg(child.pid, signal.SIGKILL)
+        if guard:
+            guard.kill()
+            guard.communicate()
         child.wait()
 
 

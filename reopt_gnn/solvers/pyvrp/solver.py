@@ -29,7 +29,12 @@ from reopt_gnn.solvers.pyvrp.uncontracted import UncontractedModel
 NUM_NEIGHBOURS = 20
 MAX_PERTURBATIONS = 10
 HISTORY_LENGTH = 50
-LATENESS = 4.0
+# With times:
+LATENESS = 30.0  # Being late by the time that a length takes first costs this many such lengths.
+TIMED_LOAD = 5.0  # The first penalty of overload is this many times as high.
+TIMED_NEIGHBOURS = 60
+CLIMBING_SIZE = 300  # From this many chains on, the search stays feasible.
+LARGE_PERTURBATIONS = 6
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,7 @@ class PyVRP:
         if is_idle and not problem.instance.timing:
             return Result(feasible_start(problem, starts, seed))
         model = PyVRPModel(problem) if self.contract else UncontractedModel(problem)
-        start = None
-        if model.times and (len(starts) or is_idle):
-            start = timed_start(model, problem.project(starts[0]) if len(starts) else [])
-        elif len(starts):
-            start = feasible_start(problem, starts, seed)
+        start = self._start(model, starts, seed) if len(starts) or is_idle else None
         if is_idle and start:
             return Result(start)
 
@@ -77,13 +78,17 @@ class PyVRP:
             initial = search(random, penalties.max_cost_evaluator(), exhaustive=True)
         else:
             initial = model.encode(_within_fleet(problem, start))
-        params = pyvrp.IteratedLocalSearchParams()
-        if self.tuned:
-            params.history_length = HISTORY_LENGTH
-        ils = pyvrp.IteratedLocalSearch(model.data, penalties, search, initial, params)
+        stop = _stop(budget, began)
         with warnings.catch_warnings():  # The checker says if no valid plan was found.
             warnings.simplefilter("ignore", PenaltyBoundWarning)
-            best = ils.run(_stop(budget, began), collect_stats=False).best
+            if self._climbs(model) and initial.is_feasible():
+                best = _climb(search, penalties, initial, stop)
+            else:
+                params = pyvrp.IteratedLocalSearchParams()
+                if self.tuned and not model.times:
+                    params.history_length = HISTORY_LENGTH
+                ils = pyvrp.IteratedLocalSearch(model.data, penalties, search, initial, params)
+                best = ils.run(stop, collect_stats=False).best
 
         visits = model.decode(best)
         if not model.times:
@@ -95,12 +100,24 @@ class PyVRP:
             return max(len(one), problem.max_routes or len(problem.chains)), problem.cost(one)
 
         # What is better in scaled, rounded distances can be a little worse in the true ones.
-        return Result(visits if start is None else min(visits, start, key=merit))
+        is_rival = initial.is_feasible() or not model.times
+        return Result(min(visits, start, key=merit) if start and is_rival else visits)
+
+    def _climbs(self, model: PyVRPModel) -> bool:
+        return self.tuned and bool(model.times) and len(model.problem.chains) >= CLIMBING_SIZE
+
+    def _start(self, model: PyVRPModel, starts: Sequence[Routes], seed: int) -> Visits:
+        if model.times:
+            return timed_start(model, model.problem.project(starts[0]) if len(starts) else [])
+        return feasible_start(model.problem, starts, seed)
 
     def _local_search(self, model: PyVRPModel, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
         if self.tuned:
-            neighbours = model.neighbours(NUM_NEIGHBOURS)
-            perturbation = PerturbationParams(1, MAX_PERTURBATIONS)
+            neighbours = model.neighbours(TIMED_NEIGHBOURS if model.times else NUM_NEIGHBOURS)
+            most = PerturbationParams().max_perturbations if model.times else MAX_PERTURBATIONS
+            perturbation = PerturbationParams(
+                1, LARGE_PERTURBATIONS if self._climbs(model) else most
+            )
         else:
             neighbours, perturbation = compute_neighbours(model.data), PerturbationParams()
         search = LocalSearch(model.data, rng, neighbours, PerturbationManager(perturbation))
@@ -118,7 +135,6 @@ class PyVRP:
             return pyvrp.PenaltyManager(default.midpoint_penalties(model.data), default)
 
         first = model.usual / max(1, int(problem.demands[problem.chain_of >= 0].max()))
-        # Being late by the time that a length takes costs a few times that length.
         late = LATENESS * model.pace if model.times else first
         params = pyvrp.PenaltyParams(
             solutions_between_updates=50,
@@ -128,7 +144,29 @@ class PyVRP:
             min_penalty=min(default.min_penalty, first / 100, late / 100),
             max_penalty=min(max(default.max_penalty, 10.0 * model.longest), ceiling),
         )
-        return pyvrp.PenaltyManager(([first], late, LATENESS), params)
+        return pyvrp.PenaltyManager(
+            ([first * (TIMED_LOAD if model.times else 1)], late, LATENESS), params
+        )
+
+
+def _climb(
+    search: LocalSearch,
+    penalties: pyvrp.PenaltyManager,
+    best: pyvrp.Solution,
+    stop: StoppingCriterion,
+) -> pyvrp.Solution:
+    """Take only feasible steps that are no longer.
+
+    A large plan that has become late somewhere is almost never in time everywhere again.
+    """
+    is_first = True
+    while not stop(best.distance()):
+        costs = penalties.max_cost_evaluator() if is_first else penalties.cost_evaluator()
+        found, is_first = search(best, costs, exhaustive=is_first), False
+        penalties.register(found)
+        if found.is_feasible() and found.distance() <= best.distance():
+            best = found
+    return best
 
 
 def _within_fleet(problem: ContractedProblem, visits: Visits) -> Visits:

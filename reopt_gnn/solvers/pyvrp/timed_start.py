@@ -20,6 +20,21 @@ class TimedRoutes:
         self.routes: list[list[int]] = []
         self._gaps: list[IntArray] = []
 
+    def trimmed(self, route: list[int]) -> list[int]:
+        """Without the stops that make it late, the most to blame going first."""
+        route, travel, lengths = list(route), self.times.travel, self.model.distances
+        while route:
+            nodes, (heads, tails) = [0, *route, 0], self._stretches(route)
+            if heads[-1].then(int(travel[route[-1], 0]), tails[-1]).lateness <= 0:
+                break
+            faults = []
+            for place, (left, stop, right) in enumerate(zip(nodes, route, nodes[2:], strict=False)):
+                late = heads[place].then(int(travel[left, right]), tails[place + 1]).lateness
+                saving = lengths[left, stop] + lengths[stop, right] - lengths[left, right]
+                faults.append((late, -saving))
+            del route[faults.index(min(faults))]
+        return route
+
     def add(self, route: list[int]) -> list[int]:
         """Add as much of `route` as is feasible, taking its stops in order. Returns the others."""
         times, model, lengths = self.times, self.model, self.model.distances
@@ -64,17 +79,22 @@ class TimedRoutes:
                     return
         self._set(len(self.routes), [stop])
 
-    def _set(self, number: int, route: list[int]) -> None:
+    def _stretches(self, route: list[int]) -> tuple[list[Stretch], list[Stretch]]:
+        """For each gap, what comes before it and what comes after."""
         nodes, stops = [0, *route, 0], self.stops
         travels = self.times.travel[nodes[:-1], nodes[1:]].tolist()
         heads, tails = [stops[0]], [stops[0]]
         for place in range(1, len(nodes) - 1):
             heads.append(heads[-1].then(travels[place - 1], stops[nodes[place]]))
             tails.append(stops[nodes[-1 - place]].then(travels[-place], tails[-1]))
+        return heads, tails[::-1]
+
+    def _set(self, number: int, route: list[int]) -> None:
+        nodes, (heads, tails) = [0, *route, 0], self._stretches(route)
         load, length = self.loads[route].sum(), self.model.distances[nodes[:-1], nodes[1:]].sum()
         rows = [
             (number, place, nodes[place], nodes[place + 1], load, length, *head[:3], *tail[:3])
-            for place, (head, tail) in enumerate(zip(heads, reversed(tails), strict=True))
+            for place, (head, tail) in enumerate(zip(heads, tails, strict=True))
         ]
         self.routes[number : number + 1] = [route]
         self._gaps[number : number + 1] = [np.array(rows, dtype=np.int64).T]
@@ -84,7 +104,7 @@ def timed_start(model: PyVRPModel, visits: Visits) -> Visits:
     """Feasible but perhaps for the fleet, or for a stop that cannot be served alone."""
     plan = TimedRoutes(model)
     for route in visits:
-        plan.add([1 + (visit >> 1) for visit in route])
+        plan.add(plan.trimmed([1 + (visit >> 1) for visit in route]))
     missing = set(range(1, len(plan.loads))).difference(*plan.routes)
     # Tied chains go first, as they have the fewest places, and then the farthest.
     for stop in sorted(missing, key=lambda s: (not plan.tied[2 * s], -model.distances[0, s], s)):

@@ -1,15 +1,20 @@
 """Numba decorators and types for the kernel."""
 
 import hashlib
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 from reopt_gnn.io.storage import cache_dir
+from reopt_gnn.problem.errors import InputWarning
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,12 +43,49 @@ def step(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """A function that Python calls, compiled once and cached outside the package."""
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(cache_dir() / "kernels" / _digest())
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    if folder := _folder(cache_dir()):
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            config.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged entry is compiled again, and a full disk only loses the saving."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
+@cache
+def _folder(cache: Path) -> Path | None:
+    """Where this cannot be written, Numba would write into the package instead."""
+    folder = cache / "kernels" / _digest()
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = previous
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        warnings.warn(
+            f"{cache}: {error.strerror}, so the search is compiled anew each time. Name another "
+            "folder in REOPT_GNN_CACHE.",
+            InputWarning,
+            stacklevel=2,
+        )
+        return None
+    return folder
 
 
 @cache

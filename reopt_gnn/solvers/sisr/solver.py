@@ -26,8 +26,6 @@ from reopt_gnn.solvers.sisr.tuning import Tuning
 
 FINISH_SECONDS = 1e-6  # For each item: what follows the search.
 FREE_SHARE = 0.35  # Of a budget, before a move cost counts exactly.
-GUIDED_CLIENTS = range(200, 50_001)
-GUIDED_EFFORT = 70  # The least iterations for each client.
 FIXING_EFFORT = 500  # Iterations for each client.
 FIXING_STARTS = 30  # This many starts halve it.
 
@@ -42,11 +40,7 @@ class SISR:
     gains_from_fixing = False
     honours = ("direction", "fleet", "move_cost")
     uses_threads = True
-
-    def gains_from_scores(self, num_clients: int, budget: Budget | None = None) -> bool:
-        """Whether `firmness` repays the time that scoring takes: in this budget, or in any."""
-        is_long = budget is None or planned_iterations(budget) >= GUIDED_EFFORT * num_clients
-        return is_long and num_clients in GUIDED_CLIENTS
+    uses_firmness = True
 
     def fixing_share(self, num_clients: int, num_starts: int, budget: Budget) -> float:
         """The share of a budget after which wrongly fixed edges cost more than contraction saves.

@@ -22,14 +22,15 @@ def adam_steps(checkpoint):
 
 def test_a_killed_training_resumes_to_the_same_step_with_its_optimiser(tmp_path):
     words, file = [*ONE_RUN, "model.training.epochs=30"], tmp_path / "checkpoints/gnn/last.ckpt"
-    kill_when(file.exists, tmp_path, *words, "hydra.run.dir=.")
-    assert 0 < last(tmp_path)["global_step"] < 60
+    kill_when(file.with_name("best.ckpt").exists, tmp_path, *words, "hydra.run.dir=.")
+    began = last(tmp_path)["global_step"]
+    assert began < 60
     run(compose([*words, f"ckpt_path='{file}'"]), tmp_path)
     end = last(tmp_path)
     assert (end["global_step"], adam_steps(end)) == (60, {60})  # Six days make two batches.
     assert end["lr_schedulers"][0]["last_epoch"] == 60
     resumed = pd.read_csv(tmp_path / "logs/gnn/version_0/metrics.csv")
-    assert resumed.epoch.min() > 0
+    assert resumed.epoch.min() == began // 2
 
 
 def test_a_finished_training_can_go_on_and_be_evaluated_without_training(tmp_path):

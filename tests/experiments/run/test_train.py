@@ -5,9 +5,10 @@ from pytorch_lightning import Trainer
 import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.experiments.evaluation.results import read_results, write_results
-from reopt_gnn.experiments.run import settings
+from reopt_gnn.experiments.run import parts, settings
 from reopt_gnn.experiments.run.launch import CONFIGS, compose
 from reopt_gnn.experiments.run.train import train
+from reopt_gnn.experiments.run.validation import validated
 from reopt_gnn.models.networks.checkpoint import load_model
 from reopt_gnn.models.training.settings import Training
 from reopt_gnn.pipeline.scorer import Scorer
@@ -99,7 +100,9 @@ def test_every_config_option_composes_and_builds(path, tmp_path):
     config = compose([f"{'+' * (group == 'tuning')}{group}={path.stem}"])
     assert config.get("ablation", path.stem) == path.stem
     assert all(isinstance(solver, Solver) for solver in settings.build(config.solver).values())
-    assert isinstance(settings.build(config.model.network), Scorer)
+    if path.stem == "own":
+        config.model.network._target_ = "tests.experiments.run.mine.GNN"
+    assert isinstance(parts.new_network(validated(config).model), Scorer)
     logger = settings.build(config.logger, save_dir=str(tmp_path))
     on_cpu = settings.build(config.trainer) | {"accelerator": "cpu"}
     assert Trainer(logger=logger, **on_cpu).logger is logger

@@ -73,7 +73,6 @@ def test_a_resaved_instance_reads_like_the_clean_one(save, small, small_text, ch
         ("3 15", "3 -15", "line 14: node 3 wants -15, a negative"),
         ("3 15", "3 2001", "line 14: node 3 wants 2001, more than the capacity of 2000"),
         ("3 15", "3 many", "line 14: .*'many', not a number"),
-        ("3 15", "3 1.5", "line 14: .*not a whole number"),
         ("3 15", "2 15", "line 14: node 2 is in DEMAND_SECTION twice"),
         ("3 15", "9 15", "line 14: node 9 is missing from NODE_COORD_SECTION"),
         ("3 15\n", "", "Node 3 is missing"),
@@ -86,11 +85,9 @@ def test_a_resaved_instance_reads_like_the_clean_one(save, small, small_text, ch
         ("1\n-1", "7\n-1", "the depot is node 7"),
         ("CAPACITY : 2000\n", "", "CAPACITY is missing"),
         ("EOF", "CAPACITY : 5", "CAPACITY contradicts the one on line 5"),
-        ("EOF", "TIME_WINDOW_SECTION", "time windows"),
+        ("EOF", "TIME_WINDOW_SECTION", "missing from TIME_WINDOW_SECTION"),
         ("EOF", "PICKUP_AND_DELIVERY_SECTION", "pickups"),
-        ("EOF", "VEHICLES_MAX_DURATION : 8", "route length limits"),
         ("EOF", "COLOUR_SECTION", "COLOUR_SECTION"),
-        ("CVRP", "ACVRP", "asymmetric distances"),
         ("CVRP", "TSP", "other than the CVRP"),
         ("EUC_2D", "XRAY1", "'XRAY1' is not supported"),
     ],
@@ -175,7 +172,6 @@ def test_every_matrix_layout_gives_the_same_distances(save, layout, numbers):
 @pytest.mark.parametrize(
     ("layout", "numbers", "message"),
     [
-        ("FULL_MATRIX", "0 7 2 3 1 0 4 5 2 4 0 6 3 5 6 0", "node 1 to 2 .*asymmetric"),
         ("LOWER_ROW", "1 2 4 3 5", "holds 5 numbers"),
         ("LOWER_ROW", "1 2 4\n3 5 -", "line 7: a distance"),
         ("LOWER_ROW", "1 2 4 3 5 -6", "negative"),
@@ -204,6 +200,7 @@ def test_a_faulty_matrix_is_refused_with_its_cause(save, layout, numbers, messag
         ("GEO", "0 0", "0 -1.30", 167),  # A degree and a half of the equator: 166.99 km.
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*the rounding")
 def test_each_weight_type_follows_its_definition(save, kind, first, second, distance):
     assert read_instance(save(pair(kind, first, second))).distance(0, 1) == distance
 

@@ -1,0 +1,4 @@
+# @package model.loss
+# What is used when no loss is named.
+_target_: torch.nn.BCEWithLogitsLoss
+reduction: none

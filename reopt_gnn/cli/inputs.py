@@ -1,0 +1,109 @@
+"""From the commands' arguments to an instance, and to the stops that they name."""
+
+import warnings
+from argparse import Namespace
+from itertools import islice
+from pathlib import Path
+
+from reopt_gnn.io.plans import read_plan
+from reopt_gnn.io.rounding import WipedOutWarning
+from reopt_gnn.io.tables import workbook
+from reopt_gnn.io.tables.stops import read_stops
+from reopt_gnn.io.text import read_lines
+from reopt_gnn.io.vrplib.instances import is_instance, read_instance
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Edge, StoredPlan
+from reopt_gnn.problem.timing import check_positive
+
+TABLE_FLAGS = ("capacity", "depot", "matrix", "durations", "speed")
+LIMITS = ("max_duration", "max_distance")
+
+
+def open_instance(options: Namespace) -> Instance:
+    with warnings.catch_warnings():
+        if options.rounding is None:
+            warnings.simplefilter("error", WipedOutWarning)
+        try:
+            return _table(options) if _is_table(options) else _vrplib(options)
+        except WipedOutWarning as fault:
+            raise InputError(str(fault)) from None
+
+
+def input_files(options: Namespace) -> list[Path]:
+    given = options.instance, options.matrix, options.durations, getattr(options, "driven", None)
+    return [path for path in given if path]
+
+
+def _is_table(options: Namespace) -> bool:
+    path, suffixes = options.instance, (".csv", ".tsv", *workbook.SUFFIXES)
+    if workbook.is_workbook(path):
+        return True
+    if path.suffix.lower() == ".vrp" or (path.is_file() and _begins_as_instance(path)):
+        return False
+    return options.capacity is not None or path.suffix.lower() in suffixes
+
+
+def _begins_as_instance(path: Path) -> bool:
+    return is_instance(list(islice(read_lines(path), 200)))
+
+
+def _table(options: Namespace) -> Instance:
+    if options.capacity is None and options.instance.exists():
+        raise InputError(
+            f"{options.instance}: a table of stops needs --capacity, a vehicle's load."
+        )
+    given = {name: getattr(options, name) for name in (*TABLE_FLAGS, *LIMITS, "rounding")}
+    return read_stops(options.instance, **given)
+
+
+def _vrplib(options: Namespace) -> Instance:
+    for name in TABLE_FLAGS:
+        if getattr(options, name) is not None:
+            raise InputError(f"{options.instance}: --{name} is only for a table of stops.")
+    instance = read_instance(options.instance, options.rounding)
+    limits = {
+        name: check_positive(value, f"--{name.replace('_', '-')}")
+        for name in LIMITS
+        if (value := getattr(options, name)) is not None
+    }
+    return instance.with_times(**limits) if limits else instance
+
+
+def stops_named(instance: Instance, words: list[str]) -> list[int]:
+    nodes = [_node(instance, word) for word in words]
+    for word, node in zip(words, nodes, strict=True):
+        if node is None:
+            kind = "none of today's stops" if instance.ids else "no client's number"
+            raise InputError(f"--skip names {word!r}, which is {kind}.")
+    return [node for node in nodes if node is not None]
+
+
+def edge_named(instance: Instance, text: str) -> Edge:
+    """An id may hold a hyphen itself."""
+    halves = [(text[:i], text[i + 1 :]) for i, letter in enumerate(text) if letter == "-"]
+    pairs = [(_node(instance, one), _node(instance, other)) for one, other in halves]
+    edges = [(one, other) for one, other in pairs if one is not None and other is not None]
+    if len(edges) != 1:
+        fault = "could mean several edges" if edges else "is not an edge between two of the stops"
+        raise InputError(f"--keep {text!r} {fault}.")
+    return edges[0]
+
+
+def _node(instance: Instance, word: str) -> int | None:
+    word = word.strip()
+    if instance.ids:
+        return instance.ids.index(word) if word in instance.ids else None
+    return int(word) if word.isascii() and word.isdigit() and len(word) < 10 else None
+
+
+def read_driven(options: Namespace, instance: Instance) -> StoredPlan:
+    if options.driven is None:
+        return StoredPlan([], 0.0, [], [])
+    driven = read_plan(options.driven, instance)
+    if driven.dropped:
+        raise InputError(
+            f"{options.driven}: {driven.dropped[0]!r} is none of today's stops. Keep served stops "
+            "in the table, as their loads count."
+        )
+    return driven

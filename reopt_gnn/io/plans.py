@@ -1,0 +1,59 @@
+"""Reading and writing a plan in any of its formats."""
+
+import warnings
+from collections.abc import Collection
+from pathlib import Path
+
+from reopt_gnn.io.geojson import plan_geojson
+from reopt_gnn.io.storage import write_atomically
+from reopt_gnn.io.tables.plans import is_plan_table, plan_csv, read_plan_table
+from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
+from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.solution import Solution, StoredPlan
+
+SUFFIXES = (".sol", ".csv", ".geojson")
+
+
+def read_plan(path: str | Path, instance: Instance) -> StoredPlan:
+    """An old plan from a table or a `.sol`. It may miss stops, and name ones that are gone."""
+    if Path(path).suffix.lower() == ".geojson":
+        raise InputError(f"{path}: a .geojson is only written. Give the plan's .csv.")
+    if is_plan_table(path):
+        plan = read_plan_table(path, instance)
+        if plan.dropped and not plan.routes:
+            message = f"{path}: none of its stops, such as {plan.dropped[0]!r}, is one of today's."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return plan
+    if instance.ids:
+        message = f"{path}: a .sol counts rows, which fits only the same table. A .csv has ids."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    found = read_solution(path, instance, partial=True)
+    return StoredPlan(found.routes, found.cost, list(range(1, len(found.routes) + 1)), [])
+
+
+def check_format(path: str | Path, instance: Instance) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".xlsx", ".xls", ".xlsm", ".ods"):
+        raise InputError(f"{path}: plans are written as {', '.join(SUFFIXES)}. Excel opens a .csv.")
+    if suffix == ".geojson" and instance.coords is None:
+        raise InputError(f"{path}: a map needs coordinates, and {instance.name} has none.")
+
+
+def write_plan(
+    path: str | Path, plan: Solution, instance: Instance, skip: Collection[int] = ()
+) -> None:
+    """A `.csv`, a `.geojson`, or under any other name a `.sol`."""
+    check_format(path, instance)
+    day = getattr(plan, "contracted", None)
+    instance, demands = (day.instance, day.demands) if day else (instance, instance.demands)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".csv":
+        write_atomically(path, plan_csv(plan, instance, demands, skip))
+    elif suffix == ".geojson":
+        if not instance.is_geographic:
+            message = f"{path}: has x and y, where maps expect longitude and latitude."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        write_atomically(path, plan_geojson(plan, instance, demands))
+    else:
+        write_solution(path, plan, skip)
