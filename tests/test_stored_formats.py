@@ -1,5 +1,7 @@
 """Files that a release wrote open, whole, in every later one. Add samples; never edit one."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -12,6 +14,8 @@ from reopt_gnn.workbench import compose, load_runs, run
 
 COORDS = [[0, 0], [10, 2], [12, 9], [3, 14], [-8, 6], [-5, -9]]
 INSTANCE = rg.Instance([0, 4, 3, 5, 2, 6], 12, COORDS, rounding="nearest")
+IDS = ["depot", "=A1", "007", "Café", "D", "E"]
+NAMED = rg.Instance([0, 4, 3, 5, 2, 6], 12, COORDS, rounding="nearest", ids=IDS)
 DAY = [0, 4, 7, 5, 2, 6], [[1, 2], [3, 4], [5]]
 
 
@@ -30,13 +34,35 @@ def test_recorded_day_1_also_after_the_base_demands_and_capacity_change(samples)
     ("name", "scores"),
     [
         ("gnn-1", [0.5529, 0.544, 0.2161, 0.5513, 0.5515, 0.2163, 0.5514]),
+        ("gnn-2", [0.5048, 0.5079, 0.306, 0.5095, 0.5069, 0.3692, 0.507]),
         ("mlp-1", [0.6363, 0.6377, 0.6397, 0.639, 0.6397, 0.6615, 0.6368]),
     ],
 )
-def test_model_1(samples, name, scores):
+def test_models(samples, name, scores):
     reopt = rg.Reoptimizer(INSTANCE, [[1, 2, 3], [4, 5]], [DAY], samples / f"{name}.safetensors")
     assert reopt.score(DAY[0]).tolist() == pytest.approx(scores, abs=1e-4)
     assert reopt.threshold == 0.75
+
+
+def test_recorded_day_2_also_after_stops_come_and_go(samples):
+    (day,) = read_history(samples / "history-2", NAMED)
+    assert (day.demands.tolist(), day.routes) == DAY
+    ids = ["depot", "E", "new", "=A1"]
+    other = rg.Instance([0, 1, 1, 1], 12, COORDS[:4], ids=ids)
+    (day,) = read_history(samples / "history-2", other)
+    assert (day.demands.tolist(), day.routes) == ([0, 6, 0, 4], [[3], [1]])
+
+
+def test_plan_1(samples):
+    plan = rg.read_plan(samples / "plan-1.csv", NAMED)
+    assert (plan.routes, plan.vehicles, plan.dropped) == (DAY[1], [1, 2, 3], [])
+
+
+@pytest.mark.filterwarnings("ignore:.*has x and y")
+def test_a_map_is_written_as_in_version_1(samples, tmp_path):
+    rg.write_plan(tmp_path / "plan.geojson", rg.check_solution(NAMED, DAY[1]), NAMED)
+    then, now = samples / "plan-1.geojson", tmp_path / "plan.geojson"
+    assert json.loads(now.read_text()) == json.loads(then.read_text())
 
 
 def test_results_1(samples):

@@ -22,13 +22,13 @@ class Corpus:
     """
 
     instances: int = 300
-    cities: int = 0
     smallest: int = 50
     largest: int = 1000
     old_effort: float = 8000
     rough_old_effort: float = 400
     effort: float = 1200
     client_days: int = 1800  # An instance gets about this many, and from 4 to 24 days.
+    cities: int = 0
 
     def build(self, workers: int = -1) -> list[Cell]:
         numbers, cities = range(self.instances + self.cities), range(self.cities)

@@ -6,7 +6,7 @@ from reopt_gnn.pipeline.orders import Orders
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes, Solution
-from reopt_gnn.problem.vehicles import match_vehicles
+from reopt_gnn.problem.vehicles import match_vehicles, turned_as
 
 
 def best_valid(found: list[Routes], old: Solution | None, orders: Orders) -> Solution:
@@ -27,6 +27,8 @@ def best_valid(found: list[Routes], old: Solution | None, orders: Orders) -> Sol
         moved = match_vehicles(old.routes, one.routes)[1] if old and orders.move_cost else []
         return one.cost + orders.move_cost * len(moved)
 
+    if old and not orders.directed:
+        found = [turned_as(old.routes, routes, orders.instance.num_nodes) for routes in found]
     valid, faults = [], []
     for routes in found:
         try:

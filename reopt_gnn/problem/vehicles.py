@@ -5,7 +5,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from reopt_gnn.problem.solution import Routes, Solution
+from reopt_gnn.problem.solution import Routes, Solution, adjacency, giant_tour
 
 Name = int | str
 
@@ -28,6 +28,18 @@ def match_vehicles(old: Routes, new: Routes) -> tuple[list[int], list[int]]:
     olds = np.where(matched < len(old), matched, -1).tolist()
     moved = [c for route, i in zip(new, olds, strict=True) for c in route if home.get(c, i) != i]
     return olds, sorted(moved)
+
+
+def turned_as(old: Routes, new: Routes, num_nodes: int) -> Routes:
+    """Each new route in the direction in which it drives more of the old edges as before."""
+    if not new or not all(new):
+        return new
+    tour, (before, after) = giant_tour(new), adjacency(old, num_nodes).T
+    here, previous, following = tour[1:-1], tour[:-2], tour[2:]
+    along = 1 * (before[here] == previous) + (after[here] == following)
+    against = 1 * (after[here] == previous) + (before[here] == following)
+    votes = np.add.reduceat(along - against, np.flatnonzero(previous == 0)).tolist()
+    return [route[::-1] if vote < 0 else route for route, vote in zip(new, votes, strict=True)]
 
 
 def named_routes(plan: Solution | None) -> dict[Name, list[int]]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from reopt_gnn.solvers.sisr.annealer import Tuning
 
 import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
@@ -17,6 +16,7 @@ from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
 from reopt_gnn.problem.solution import routes_cost
 from reopt_gnn.solvers.sisr import SISR
+from reopt_gnn.solvers.sisr.annealing.annealer import Tuning
 
 
 def plain(days):

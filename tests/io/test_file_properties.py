@@ -59,9 +59,8 @@ def write_all(folder, rng):
     return instance, solution, demands
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*the rounding")
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.filterwarnings("ignore:.*the rounding")
 def test_what_is_written_reads_back_unchanged(tmp_path, seed):
     instance, solution, demands = write_all(tmp_path, np.random.default_rng(seed))
     copy = read_instance(tmp_path / "a.vrp")

@@ -126,3 +126,11 @@ def test_a_solver_that_cannot_take_one_way_roads_says_so(solver):
     instance, _ = tiny(0, True)
     with pytest.raises(rg.InputError, match="cannot honour distances that differ by direction"):
         rg.Reoptimizer(instance, OLD, solver=solver).solve(instance.demands)
+
+
+@pytest.mark.parametrize("solver", BUDGETS)
+@pytest.mark.parametrize("old", [[[1, 2, 3], [4]], [[3, 2, 1], [4]]])
+def test_a_route_keeps_its_direction_where_both_cost_the_same(solver, old):
+    instance = rg.Instance([0, 1, 1, 1, 1], 4, [[0, 0], [9, 0], [9, 9], [0, 9], [5, 11]])
+    (route,) = rg.Reoptimizer(instance, old, solver=solver).solve([0, 1, 1, 1, 1], None, 300).routes
+    assert [client for client in route if client != 4] == old[0]

@@ -13,7 +13,7 @@ from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Solver
-from reopt_gnn.solvers.contracted import Visits
+from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.hgs import HGS
 from reopt_gnn.solvers.outside.program import filo2
 from reopt_gnn.solvers.pyvrp import PyVRP
@@ -23,9 +23,8 @@ from reopt_gnn.solvers.sisr import SISR
 ALL_DAYS = 95
 CITY_SETS = {"cities": "shuffle20", "cities-few": "more10"}  # Their limits are in ms a client.
 HOLD = Fixing(threshold=1.0, hold=True)
-HALF = Fixing(
-    share=0.5, release=0.0
-)  # To the end, so that the cost shows how well edges are ranked.
+# Fixed to the end, so that the cost shows how well edges are ranked.
+HALF = Fixing(share=0.5, release=0.0)
 
 
 class Run(NamedTuple):
@@ -71,8 +70,10 @@ class Contender:
 class Unrepaired(PyVRP):
     """PyVRP from the old routes as they are, late or not, as its own users would start it."""
 
-    def _start(self, model: PyVRPModel, starts: Sequence[Routes], seed: int) -> Visits:
-        return model.problem.project(starts[0])
+    def _start(
+        self, problem: ContractedProblem, model: PyVRPModel, starts: Sequence[Routes], seed: int
+    ) -> Visits:
+        return problem.project(starts[0])
 
 
 def _released(release: Release, case: Case, history_days: int) -> Callable[[float, int], Run]:

@@ -48,6 +48,7 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
             style: Any = {"xytext": (4, 4), "textcoords": "offset points", "parse_math": False}
             axes.annotate(name[:16], point, fontsize=7, **style)
         axes.update_datalim(xy)
+        axes.margins(0.08)
         axes.autoscale()
         axes.set(title=title, xticks=[], yticks=[])
         axes.set_aspect("equal", adjustable="datalim")

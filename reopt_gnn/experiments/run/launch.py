@@ -4,7 +4,8 @@ import difflib
 import re
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
+from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
 from reopt_gnn.experiments.run.scripting import script
+from reopt_gnn.io.console import show
 from reopt_gnn.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 # A wheel carries the configs inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parents[2]
 CONFIGS = next(p for p in (_PACKAGE / "configs", _PACKAGE.parent / "configs") if p.is_dir())
+PRINTING = {"--cfg", "-c", "--help", "-h", "--hydra-help", "--info", "-i"}
 
 
 def compose(overrides: Sequence[str] = ()) -> DictConfig:
@@ -85,11 +88,18 @@ def run(config: DictConfig, folder: str | Path) -> "DataFrame":
 @script
 def main() -> None:
     words = sys.argv[1:] = _spelt_out(sys.argv[1:])
-    if not any(
-        word.startswith("-") for word in words
-    ):  # Hydra's own flags change the words' sense.
+    flags = [word.partition("=")[0] for word in words if word.startswith("-")]
+    if not flags:  # Hydra's own flags change the words' sense.
         compose(words)  # For its one-line messages.
-    _hydra_main()
+    if not PRINTING.intersection(flags):
+        _hydra_main()
+        return
+    text = StringIO()  # Hydra would answer a closed pipe with a traceback.
+    try:
+        with redirect_stdout(text):
+            _hydra_main()
+    finally:
+        show(text.getvalue().rstrip("\n"))
 
 
 @hydra.main(str(CONFIGS), "train", version_base="1.3")

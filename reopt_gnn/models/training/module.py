@@ -13,6 +13,7 @@ from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import FORMAT, header_of
 from reopt_gnn.models.training.parts import Parts
+from reopt_gnn.models.training.settings import epoch_seed
 from reopt_gnn.problem.errors import InputError
 
 
@@ -56,8 +57,7 @@ class EdgeClassifier(LightningModule):
         return loss
 
     def on_train_epoch_start(self) -> None:
-        # An epoch's draws depend on nothing before it, so a resumed run equals an unbroken one.
-        torch.manual_seed((self._seed + 1_000_003 * (self.current_epoch + 1)) % 2**63)
+        torch.manual_seed(epoch_seed(self._seed, self.current_epoch))
 
     def training_step(self, batch: Data, _: int) -> Tensor:
         loss = self.loss(self.network(batch), batch.y)

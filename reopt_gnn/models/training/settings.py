@@ -53,3 +53,8 @@ class Training:
             return float(self.class_weights[0]), float(self.class_weights[1])
         share = min(max(float(share), 0.01), 0.99)
         return 0.5 / (1 - share), 0.5 / share
+
+
+def epoch_seed(seed: int, epoch: int) -> int:
+    """An epoch's draws depend on nothing before it, so a resumed run equals an unbroken one."""
+    return (seed + 1_000_003 * (epoch + 1)) % 2**63

@@ -17,7 +17,7 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.training.datamodule import DayModule
 from reopt_gnn.models.training.parts import Parts
-from reopt_gnn.models.training.settings import Training
+from reopt_gnn.models.training.settings import Training, epoch_seed
 
 
 class Stack(nn.Module):
@@ -43,7 +43,7 @@ class Stack(nn.Module):
 class Member:
     """One cell's edges, and the best model for them so far."""
 
-    def __init__(self, network: MLP, cell: Cell, training: Training, seed: int) -> None:
+    def __init__(self, network: MLP, cell: Cell, training: Training) -> None:
         self.network, self.trial = deepcopy(network), deepcopy(network)
         data = DayModule(network, [cell])
         for one in (self.network, self.trial):
@@ -51,12 +51,12 @@ class Member:
         self.rows = (data.rows() - self.network.mean) / self.network.spread
         self.labels, self.validation = data.labels, list(data.val_dataloader())
         self.go, self.stay = training.weights(float(data.labels.mean()))
-        self.generator = torch.Generator().manual_seed(seed)
         self.least_loss, self.waited = math.inf, 0
 
-    def epoch(self, steps: int, batch_size: int) -> tuple[Tensor, Tensor, Tensor]:
+    def epoch(self, steps: int, batch_size: int, seed: int) -> tuple[Tensor, Tensor, Tensor]:
         """The rows, labels and weights of each step's edges."""
-        chosen = torch.randint(len(self.rows), (steps, batch_size), generator=self.generator)
+        generator = torch.Generator().manual_seed(seed)
+        chosen = torch.randint(len(self.rows), (steps, batch_size), generator=generator)
         return self.rows[chosen], self.labels[chosen], self._weights(self.labels[chosen])
 
     @torch.no_grad()
@@ -80,7 +80,7 @@ class Member:
 def fit_each(network: MLP, cells: Sequence[Cell], training: Training, seed: int) -> list[MLP]:
     """For each cell, a copy of `network` with the weights of its lowest validation loss."""
     assert training.epoch_size
-    members = [Member(network, cell, training, seed) for cell in cells]
+    members = [Member(network, cell, training) for cell in cells]
     stack, steps = Stack(network, len(cells)), training.epoch_size
     optimiser, schedule = Parts().optimise(
         stack,
@@ -90,7 +90,8 @@ def fit_each(network: MLP, cells: Sequence[Cell], training: Training, seed: int)
     )
     every = min(training.validate_every, training.epochs)
     for epoch in trange(training.epochs, desc=f"Training {len(cells)} MLPs", unit="epoch"):
-        drawn = zip(*(member.epoch(steps, training.batch_size) for member in members), strict=True)
+        draws = steps, training.batch_size, epoch_seed(seed, epoch)
+        drawn = zip(*(member.epoch(*draws) for member in members), strict=True)
         for rows, labels, weights in zip(*(torch.stack(part, 1) for part in drawn), strict=True):
             loss = binary_cross_entropy_with_logits(stack(rows), labels, weights, reduction="sum")
             optimiser.zero_grad()

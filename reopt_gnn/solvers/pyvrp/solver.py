@@ -66,7 +66,7 @@ class PyVRP:
         if is_idle and not problem.instance.timing:
             return Result(feasible_start(problem, starts, seed))
         model = PyVRPModel(problem) if self.contract else UncontractedModel(problem)
-        start = self._start(model, starts, seed) if len(starts) or is_idle else None
+        start = self._start(problem, model, starts, seed) if len(starts) or is_idle else None
         if is_idle and start:
             return Result(start)
 
@@ -106,10 +106,12 @@ class PyVRP:
     def _climbs(self, model: PyVRPModel) -> bool:
         return self.tuned and bool(model.times) and len(model.problem.chains) >= CLIMBING_SIZE
 
-    def _start(self, model: PyVRPModel, starts: Sequence[Routes], seed: int) -> Visits:
+    def _start(
+        self, problem: ContractedProblem, model: PyVRPModel, starts: Sequence[Routes], seed: int
+    ) -> Visits:
         if model.times:
-            return timed_start(model, model.problem.project(starts[0]) if len(starts) else [])
-        return feasible_start(model.problem, starts, seed)
+            return timed_start(model, problem.project(starts[0]) if len(starts) else [])
+        return feasible_start(problem, starts, seed)
 
     def _local_search(self, model: PyVRPModel, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
         if self.tuned:

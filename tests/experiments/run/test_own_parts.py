@@ -26,11 +26,11 @@ def header(path):
 
 
 def test_an_own_network_trains_resumes_reloads_and_plans(tmp_path, depot, today):
-    words = [*NET, "+model.network.activation._target_=torch.nn.Tanh"]
+    words = [*NET, "scenario=30L", "+model.network.activation._target_=torch.nn.Tanh"]
     rows = run(compose([*words, "+model.network.width=3"]), tmp_path)
     path, last = tmp_path / "checkpoints/own.safetensors", tmp_path / "checkpoints/own/last.ckpt"
     again = run(compose([*words, "train=false", f"ckpt_path='{path}'"]), tmp_path / "again")
-    assert again.auc.tolist() == rows.auc.tolist()
+    assert again.auc.equals(rows.auc) and rows.auc.notna().any()
     run(compose([*words, f"ckpt_path='{last}'", "model.training.epochs=3"]), tmp_path / "more")
     more = torch.load(tmp_path / "more/checkpoints/own/last.ckpt", weights_only=True)
     assert more["global_step"] == 6 and header(path)["settings"] == {"width": 3}

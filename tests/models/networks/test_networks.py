@@ -131,7 +131,7 @@ def test_pickles_and_damaged_models_are_refused_in_one_line(tmp_path):
     content = (tmp_path / "whole").read_bytes()
     (tmp_path / "cut").write_bytes(content[:-100])
     (tmp_path / "wide").write_bytes(content.replace(b'width\\": 32', b'width\\": 99'))
-    (tmp_path / "later").write_bytes(content.replace(b'version\\": 1', b'version\\": 2'))
+    (tmp_path / "later").write_bytes(content.replace(b'version\\": 2', b'version\\": 9'))
     for name in ("pickle.ckpt", "cut", "wide", "later"):
         with pytest.raises(rg.InputError, match=rf"^\S*{name}: [^\n]*$"):
             load_model(tmp_path / name)
