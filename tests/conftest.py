@@ -1,9 +1,12 @@
+import gc
 import os
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+gc.set_threshold(200_000)  # With torch and Numba loaded, frequent collections slow everything.
 
 # Before the package is imported: tests stay out of the user's cache, but share compiled kernels.
 _cache = tempfile.TemporaryDirectory(prefix="reopt-gnn-tests-")
@@ -25,6 +28,10 @@ def pytest_sessionstart(session):
         and "PYTEST_XDIST_WORKER" not in os.environ
     ):
         rg.Reoptimizer(rg.generate_instance(5), None)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def _data(name=None):

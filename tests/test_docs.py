@@ -10,6 +10,7 @@ import pytest
 import reopt_gnn as rg
 from reopt_gnn import workbench
 from reopt_gnn.cli import main
+from tests.experiments.running import QUICK
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,14 +26,18 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_python_examples_give_a_valid_plan(checkout, page):
-    exec(blocks(page, "python"), scope := {})
+def test_python_examples_give_a_valid_plan(checkout):
+    exec(blocks("docs/api.md", "python"), scope := {})
     plan = scope["plan"]
     assert rg.check_solution(scope["instance"], plan.routes, scope["today"]).cost == plan.cost
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
+def test_the_readmes_python_gives_a_valid_plan(checkout):
+    exec(blocks("README.md", "python"), scope := {})
+    assert rg.check_solution(scope["stops"], scope["plan"].routes).cost == scope["plan"].cost
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/planning.md"])
 def test_commands_succeed(checkout, own_cache, page):
     lines = [
         shlex.split(line, True) for line in blocks(page, "sh").replace("\\\n", "").splitlines()
@@ -46,11 +51,17 @@ def test_the_workbench_example_compares_the_methods(checkout):
     assert scope["rows"]["config.seed"].unique().tolist() == [0, 1]
 
 
-def test_a_scorer_a_solver_and_a_scenario_of_ones_own_run(tmp_path, monkeypatch):
+def test_the_parts_of_ones_own_run(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text(blocks("docs/extending.md", "python"))
     monkeypatch.syspath_prepend(tmp_path)
-    words = shlex.split(blocks("docs/extending.md", "sh").replace("\\\n", ""))
-    rows = workbench.run(workbench.compose(words[words.index("train.py") + 1 :]), tmp_path)
+    lines = blocks("docs/extending.md", "sh").replace("\\\n", "").splitlines()
+    network, _, rows = (
+        workbench.run(workbench.compose([*shlex.split(line)[3:], *QUICK[1:]]), tmp_path / str(i))
+        for i, line in enumerate(lines)
+    )
+    assert "own" in set(network.method)
+    features = rg.load_model(tmp_path / "1/checkpoints/gnn.safetensors", features={"share": len})
+    assert features.columns["nodes"][-1] == "share"
     own = rows[(rows.method == "roomy") & (rows.solver == "nearest")]
     assert own.scenario.tolist() == ["rush", "rush"] and own.fixed_edges.all()
 

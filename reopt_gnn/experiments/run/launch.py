@@ -14,7 +14,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
-from reopt_gnn.experiments.run.scripting import script
+from reopt_gnn.experiments.run.scripting import preload, script
 from reopt_gnn.io.console import show
 from reopt_gnn.problem.errors import InputError
 
@@ -105,4 +105,5 @@ def main() -> None:
 @hydra.main(str(CONFIGS), "train", version_base="1.3")
 @script
 def _hydra_main(config: DictConfig) -> None:
+    preload("reopt_gnn.experiments.run.train")
     run(config, Path(HydraConfig.get().runtime.output_dir))
