@@ -63,6 +63,7 @@ def trade_figure(means: pd.DataFrame) -> Figure:
         axes.annotate(name, tuple(point), xytext=(5, 5), textcoords="offset points")
     axes.set(xlabel="stops that change vehicle, a day", ylabel="distance, a day")
     axes.set_title("Each point is labelled with its move cost")
+    axes.margins(y=0.1)
     axes.legend(frameon=False)
     axes.grid(alpha=0.25)
     return figure

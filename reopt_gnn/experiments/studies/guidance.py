@@ -142,6 +142,6 @@ def guidance_table(rows: pd.DataFrame) -> str:
     columns = {
         "gap %": table["mean"].map("{:.3f}".format),
         "change": [with_interval(*pair, "+.3f") for pair in pairs],
-        "worth": table["mean"].map(worth),
+        "worth": table["mean"].drop(curve.index).map(worth),
     }
-    return pd.DataFrame(columns).to_markdown(disable_numparse=True)
+    return pd.DataFrame(columns, table.index).fillna("").to_markdown(disable_numparse=True)
