@@ -68,19 +68,18 @@ def spread_out(address: IntArray, near: IntArray, count: int) -> IntArray:
     one address start at different members of the next, so that everyone is in some list.
     """
     sizes = np.bincount(address)
-    members = np.split(np.argsort(address, kind="stable"), sizes.cumsum()[:-1])
+    members, firsts = np.argsort(address, kind="stable"), sizes.cumsum() - sizes
     lists = np.empty((len(address), count), dtype=np.int64)
-    for here, nodes in enumerate(members):
+    for here, nodes in enumerate(np.split(members, firsts[1:])):
         places = np.append(here, near[here])
+        if sizes[places].sum() <= count:  # The depot's list lacks the farthest address.
+            places = np.append(places, np.setdiff1d(np.arange(len(sizes)), places))
         left = sizes[places] - (places == here)
         share = PER_ADDRESS
         while np.minimum(left, share).sum() < count:
             share += 1
-        filled, turn = 0, np.arange(len(nodes))[:, None] + 1
-        for place, taken in zip(places.tolist(), np.minimum(left, share).tolist(), strict=True):
-            taken = min(taken, count - filled)
-            ranks = (turn + np.arange(taken)) % sizes[place]
-            lists[nodes, filled : filled + taken] = members[place][ranks]
-            if (filled := filled + taken) == count:
-                break
+        taken = np.minimum(left, share)
+        place, filled = (np.repeat(row, taken)[:count] for row in (places, taken.cumsum() - taken))
+        turns = np.arange(1, len(nodes) + 1)[:, None] + np.arange(count) - filled
+        lists[nodes] = members[firsts[place] + turns % sizes[place]]
     return lists

@@ -45,3 +45,14 @@ def test_many_parcels_at_one_address_cost_no_more_than_one_order_there(solver):
     instance = rg.Instance([0] + [1] * 480, 2000, parcels, rounding="nearest")
     assert len({tuple(instance.coords[n]) for n in instance.neighbours[1]}) > 9
     assert solved(instance, solver).cost <= solved(orders, solver).cost
+
+
+@pytest.mark.parametrize("others", [0, 1, 5])
+@pytest.mark.parametrize("solver", ["sisr", "pyvrp"])
+def test_a_crowd_at_the_farthest_address_is_served(others, solver):
+    coords = [(0, 0), *((10 * (i + 1), 0) for i in range(others)), *[(100, 0)] * 12]
+    instance = rg.Instance([0] + [1] * (others + 12), 20, coords=coords)
+    for node, near in enumerate(instance.neighbours.tolist()):
+        assert len(set(near) - {0, node}) == instance.num_clients - 1
+    reoptimizer = rg.Reoptimizer(instance, None, solver=solver)
+    assert reoptimizer.solve(instance.demands, iterations=200).cost == 200
