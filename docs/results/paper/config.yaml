@@ -32,6 +32,7 @@ labels:
 extra:
   other_scenario_days: 0
   corpus: null
+notes: null
 scenarios: {}
 scorers:
   frequency:
@@ -41,6 +42,10 @@ scorers:
   random:
     _target_: reopt_gnn.models.baselines.AtRandom
     seed: 0
+  shortness:
+    _target_: reopt_gnn.models.baselines.Shortness
+  detour:
+    _target_: reopt_gnn.models.baselines.Detour
   unchanged:
     _target_: reopt_gnn.models.baselines.UnchangedRoutes
 evaluation:
@@ -52,8 +57,9 @@ evaluation:
   - warm
   - cold
   days: test
-  time_limit: 0.25
+  time_limit: 0.1
   iterations: null
+  threads: 1
   thresholds:
   - 0.5
   - 0.7
@@ -61,14 +67,15 @@ evaluation:
   - 0.9
   - 0.95
   - 0.98
+  - 1.0
   threshold_days: 16
 model:
   name: gnn
   per: instance
   network:
-    _target_: reopt_gnn.models.gnn.GNN
+    _target_: reopt_gnn.models.networks.gnn.GNN
     width: 32
-    depth: 3
+    depth: 2
     neighbours: 6
     layer: gated
     without: []
@@ -92,7 +99,7 @@ baseline:
   name: mlp
   per: cell
   network:
-    _target_: reopt_gnn.models.mlp.MLP
+    _target_: reopt_gnn.models.networks.mlp.MLP
     hidden:
     - 32
     - 32
@@ -113,7 +120,7 @@ solver:
   sisr:
     _target_: reopt_gnn.solvers.sisr.SISR
   pyvrp:
-    _target_: reopt_gnn.solvers.pyvrp_solver.PyVRP
+    _target_: reopt_gnn.solvers.pyvrp.PyVRP
     tuned: true
     contract: true
 fixing:
@@ -122,6 +129,7 @@ fixing:
   chain_load: 1.0
   past_starts: false
   share: null
+  hold: false
 trainer:
   accelerator: cpu
   devices: 1
@@ -135,11 +143,11 @@ parallel:
   threads: 1
 paper:
   gnn_scenarios: all
-  default_time_limit: 1.0
+  default_time_limit: 0.3
   exact:
     scenarios:
     - 10S
     - 20M
     - 30L
     days: 1
-    time_limit: 120
+    time_limit: 20
