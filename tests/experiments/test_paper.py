@@ -81,5 +81,6 @@ def test_tables_set_the_sources_side_by_side_and_show_time_outs(samples, tmp_pat
 def test_label_error_is_the_excess_over_the_best_that_is_found(cell):
     wasteful = [Day(cell.train[0].demands, [[client] for client in range(1, 41)])]
     cells = [cell, replace(cell, train=wasteful, validation=[])]
-    good, bad = label_errors(cells, [Labeller(1, 20)], workers=1).error
+    good, bad = errors = label_errors(cells, [Labeller(1, 20)], workers=1).error
     assert 0 <= good < 1 < 100 < bad
+    assert "instance" in errors.index.names  # Which makes the interval cluster by it.

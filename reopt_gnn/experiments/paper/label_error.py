@@ -12,6 +12,7 @@ from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.experiments.evaluation.evaluator import gap_percent
+from reopt_gnn.experiments.evaluation.intervals import DAY
 from reopt_gnn.problem.solution import Day, routes_cost
 
 
@@ -31,7 +32,7 @@ def label_errors(
             "error": error,
         }
         for (cell, day), error in zip(sample, errors, strict=True)
-    )
+    ).set_index(DAY)
 
 
 def _error(depot: Depot, day: Day, judges: Sequence[Labeller]) -> float:
