@@ -9,7 +9,10 @@ from types import ModuleType
 MOVED = {
     "reopt_gnn.models.gnn": "reopt_gnn.models.networks.gnn",
     "reopt_gnn.models.mlp": "reopt_gnn.models.networks.mlp",
-    "reopt_gnn.models.local_ddp": "reopt_gnn.models.training.local_ddp",
+    "reopt_gnn.models.local_ddp": "reopt_gnn.training.local_ddp",
+    "reopt_gnn.models.training": "reopt_gnn.training",
+    "reopt_gnn.models.training.local_ddp": "reopt_gnn.training.local_ddp",
+    "reopt_gnn.models.training.parts": "reopt_gnn.training.parts",
     "reopt_gnn.solvers.program": "reopt_gnn.solvers.outside.program",
     "reopt_gnn.solvers.pyvrp_solver": "reopt_gnn.solvers.pyvrp",
 }

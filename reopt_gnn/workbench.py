@@ -6,16 +6,16 @@ from omegaconf import DictConfig
 from torch_geometric.data import Dataset
 
 from reopt_gnn.data.cells import Cell
-from reopt_gnn.experiments.evaluation.intervals import compare
-from reopt_gnn.experiments.evaluation.pictures import day_figure
+from reopt_gnn.drawing import day_figure
+from reopt_gnn.evaluation.intervals import compare
 from reopt_gnn.experiments.run import parts, settings
 from reopt_gnn.experiments.run.folders import load_runs
 from reopt_gnn.experiments.run.launch import compose, run
 from reopt_gnn.experiments.run.validation import validated
 from reopt_gnn.models.networks.base import Network
-from reopt_gnn.models.training.datamodule import DayModule
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes, edges_kept, route_edges
+from reopt_gnn.training.datamodule import DayModule
 
 __all__ = [
     "compare",

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 
 from reopt_gnn import load_model
-from reopt_gnn.experiments.benchmark.cases import tuning_cities, tuning_set
+from reopt_gnn.benchmark.cases import tuning_cities, tuning_set
 from reopt_gnn.experiments.run.scripting import script
 from reopt_gnn.experiments.studies.guidance import guidance_table, guides, study
 from reopt_gnn.problem.errors import check_count

@@ -6,7 +6,7 @@ from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.references import HGS_SECONDS
-from reopt_gnn.experiments.evaluation.intervals import half_interval, with_interval
+from reopt_gnn.evaluation.intervals import half_interval, with_interval
 from reopt_gnn.experiments.paper.label_error import label_errors
 from reopt_gnn.experiments.run.scripting import script
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES

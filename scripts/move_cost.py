@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from reopt_gnn.experiments.evaluation.pictures import save_figure
+from reopt_gnn.drawing import save_figure
 from reopt_gnn.experiments.run.scripting import script
 from reopt_gnn.experiments.studies.company import days_in_a_row, trade_figure
 

@@ -8,7 +8,7 @@ import pytest
 import reopt_gnn as rg
 from reopt_gnn.data.records import read_history
 from reopt_gnn.data.store import read_labels
-from reopt_gnn.experiments.evaluation.results import read_results
+from reopt_gnn.evaluation.results import read_results
 from reopt_gnn.models.networks.checkpoint import load_lightning_model
 from reopt_gnn.workbench import compose, load_runs, run
 

@@ -1,3 +1,3 @@
 # @package model.loss
-_target_: reopt_gnn.models.training.parts.FocalLoss
+_target_: reopt_gnn.training.parts.FocalLoss
 gamma: 2.0

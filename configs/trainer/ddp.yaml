@@ -2,4 +2,4 @@
 accelerator: gpu
 devices: auto
 strategy:
-  _target_: reopt_gnn.models.training.local_ddp.LocalDDP
+  _target_: reopt_gnn.training.local_ddp.LocalDDP

@@ -39,7 +39,7 @@ def run(options: Namespace) -> None:
         )
 
     from reopt_gnn.models.networks.checkpoint import load_model, save_model
-    from reopt_gnn.models.training.fine_tuning import fine_tune
+    from reopt_gnn.training.fine_tuning import fine_tune
 
     network = load_model("pretrained" if options.model == "auto" else options.model)
     if scenario:

@@ -59,7 +59,7 @@ def run(options: Namespace) -> None:
             served[skip] = 0
             record_day(options.history, instance, Day(served, plan.routes))
         if pictures:
-            from reopt_gnn.experiments.evaluation.pictures import day_figure, save_figure
+            from reopt_gnn.drawing import day_figure, save_figure
 
             save_figure(pictures[index], day_figure(plan.old, plan))
         names = {"day": str(sources[index]), "out": str(outputs[index])}
@@ -87,7 +87,7 @@ def _outputs(options: Namespace, instance: Instance, sources: list[Path]) -> lis
 def _pictures(options: Namespace, outputs: list[Path]) -> list[Path]:
     if options.plot is None:
         return []
-    from reopt_gnn.experiments.evaluation.pictures import picture_format
+    from reopt_gnn.drawing import picture_format
 
     if options.plot and len(outputs) > 1:
         raise InputError("With several days, give --plot no name: each goes beside its plan.")

@@ -10,11 +10,11 @@ from sklearn.preprocessing import StandardScaler
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.mlp import EdgeFeatures
-from reopt_gnn.models.training.settings import Training
 from reopt_gnn.pipeline.scorer import Score
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance
 from reopt_gnn.problem.solution import Solution, edges_kept
+from reopt_gnn.training.settings import Training
 
 
 class Classifier:

@@ -11,10 +11,10 @@ from omegaconf import DictConfig
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import cluster
-from reopt_gnn.experiments.evaluation.evaluator import Evaluator, Method
-from reopt_gnn.experiments.evaluation.intervals import DAY
-from reopt_gnn.experiments.evaluation.results import write_results
-from reopt_gnn.experiments.evaluation.trials import Trial, run_trials
+from reopt_gnn.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.evaluation.intervals import DAY
+from reopt_gnn.evaluation.results import write_results
+from reopt_gnn.evaluation.trials import Trial, run_trials
 from reopt_gnn.experiments.paper.summary import summary
 from reopt_gnn.experiments.paper.tables import write_tables
 from reopt_gnn.experiments.run import settings

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reopt_gnn.experiments.evaluation.intervals import DAY, compare, half_interval, with_interval
+from reopt_gnn.evaluation.intervals import DAY, compare, half_interval, with_interval
 from reopt_gnn.experiments.paper.published import CELL, published
 from reopt_gnn.experiments.paper.tables import MODELS, scenario_order
 

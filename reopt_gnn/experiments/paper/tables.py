@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 from tabulate import tabulate
 
-from reopt_gnn.experiments.evaluation.intervals import DAY
-from reopt_gnn.experiments.evaluation.results import write_table
+from reopt_gnn.evaluation.intervals import DAY
+from reopt_gnn.evaluation.results import write_table
 from reopt_gnn.experiments.paper.published import CELL, published
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.problem.scenarios import SCENARIOS

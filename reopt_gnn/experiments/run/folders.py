@@ -14,10 +14,10 @@ from typing import Any
 
 import pandas as pd
 import yaml
-from filelock import FileLock, Timeout
 from omegaconf import DictConfig, OmegaConf
 
-from reopt_gnn.experiments.evaluation.results import read_results
+from reopt_gnn.evaluation.results import read_results
+from reopt_gnn.io.locking import only_user
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.moved import MOVED
 from reopt_gnn.problem.errors import InputError, InputWarning
@@ -77,20 +77,6 @@ def _set_aside(folder: Path, names: Iterable[str]) -> Path | None:
             path.rename(place / path.name)
     warnings.warn(f"{folder} held an earlier run's files. They are in {place}.", InputWarning, 2)
     return place
-
-
-@contextmanager
-def only_user(folder: Path) -> Iterator[None]:
-    """Keep a second process out of a folder that work resumes in. A killed one frees it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / ".lock", timeout=0).acquire()
-    except Timeout:
-        raise InputError(f"{folder}: another run is working there. Use another folder.") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
-    with lock:
-        yield
 
 
 def _commit() -> dict[str, Any]:

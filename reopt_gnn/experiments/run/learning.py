@@ -16,12 +16,12 @@ from reopt_gnn.models.features.times import TIME_FEATURES
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import load_lightning_model, load_model, save_model
 from reopt_gnn.models.networks.mlp import MLP
-from reopt_gnn.models.training.fitting import fit
-from reopt_gnn.models.training.parts import Parts
-from reopt_gnn.models.training.settings import Training
-from reopt_gnn.models.training.stacking import fit_each
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.fitting import fit
+from reopt_gnn.training.parts import Parts
+from reopt_gnn.training.settings import Training
+from reopt_gnn.training.stacking import fit_each
 
 
 @dataclass

@@ -18,8 +18,8 @@ from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import KINDS
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.own import Own
-from reopt_gnn.models.training.parts import Parts
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.parts import Parts
 
 FEATURE_KEYS = ("features", "arc_features")
 

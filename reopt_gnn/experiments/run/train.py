@@ -12,10 +12,10 @@ from pytorch_lightning import Callback
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import cluster
-from reopt_gnn.experiments.evaluation.evaluator import Evaluator, Method
-from reopt_gnn.experiments.evaluation.pictures import day_figure, save_figure
-from reopt_gnn.experiments.evaluation.results import summary_table
-from reopt_gnn.experiments.evaluation.trials import Trial, run_trials
+from reopt_gnn.drawing import day_figure, save_figure
+from reopt_gnn.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.evaluation.results import summary_table
+from reopt_gnn.evaluation.trials import Trial, run_trials
 from reopt_gnn.experiments.run import settings
 from reopt_gnn.experiments.run.folders import own_folder
 from reopt_gnn.experiments.run.learning import Learner

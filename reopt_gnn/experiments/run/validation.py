@@ -13,8 +13,8 @@ from pytorch_lightning import Trainer
 
 from reopt_gnn.data.corpus import Corpus
 from reopt_gnn.experiments.run.schema import Run
-from reopt_gnn.models.training.settings import Training
 from reopt_gnn.problem.errors import InputError, check_count
+from reopt_gnn.training.settings import Training
 
 HYDRAS = {"_target_", "_partial_", "_args_", "_convert_", "_recursive_"}
 

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.store import digest
-from reopt_gnn.experiments.evaluation.intervals import compare, with_interval
+from reopt_gnn.evaluation.intervals import compare, with_interval
 from reopt_gnn.experiments.run import settings
 from reopt_gnn.experiments.run.folders import load_runs, only_user, read_config, require_same
 from reopt_gnn.experiments.run.launch import CONFIGS, compose

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from reopt_gnn.api import Reoptimizer
+from reopt_gnn.benchmark.cases import Case
 from reopt_gnn.data.jobs import run_jobs
-from reopt_gnn.experiments.benchmark.cases import Case
-from reopt_gnn.experiments.evaluation.intervals import compare, with_interval
+from reopt_gnn.evaluation.intervals import compare, with_interval
 from reopt_gnn.models.baselines import Detour, Shortness
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Score, Scorer

@@ -4,15 +4,15 @@ from pytorch_lightning import Trainer
 
 import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
-from reopt_gnn.experiments.evaluation.results import read_results, write_results
+from reopt_gnn.evaluation.results import read_results, write_results
 from reopt_gnn.experiments.run import parts, settings
 from reopt_gnn.experiments.run.launch import CONFIGS, compose
 from reopt_gnn.experiments.run.train import train
 from reopt_gnn.experiments.run.validation import validated
 from reopt_gnn.models.networks.checkpoint import load_model
-from reopt_gnn.models.training.settings import Training
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.solvers.base import Solver
+from reopt_gnn.training.settings import Training
 from tests.experiments.running import QUICK, launch
 
 

@@ -11,8 +11,8 @@ import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.labeller import Labeller
-from reopt_gnn.experiments.evaluation.evaluator import Evaluator, Method
-from reopt_gnn.experiments.run.folders import only_user
+from reopt_gnn.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.io.locking import only_user
 from reopt_gnn.models.baselines import Frequency
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.sisr import SISR

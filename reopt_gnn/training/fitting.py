@@ -19,10 +19,10 @@ from tqdm import tqdm
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.mlp import MLP
-from reopt_gnn.models.training.datamodule import DayModule
-from reopt_gnn.models.training.module import EdgeClassifier
-from reopt_gnn.models.training.parts import Parts
-from reopt_gnn.models.training.settings import Training
+from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.module import EdgeClassifier
+from reopt_gnn.training.parts import Parts
+from reopt_gnn.training.settings import Training
 
 
 class EpochBar(Callback):

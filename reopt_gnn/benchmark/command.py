@@ -10,14 +10,14 @@ from pathlib import Path
 import pandas as pd
 
 from reopt_gnn.api import load_model
+from reopt_gnn.benchmark import cases, limits, report, roads, start_up
+from reopt_gnn.benchmark.contenders import CITY_SETS, contenders
+from reopt_gnn.benchmark.race import race
+from reopt_gnn.benchmark.release import release_in
 from reopt_gnn.data.store import digest
-from reopt_gnn.experiments.benchmark import cases, limits, report, roads, start_up
-from reopt_gnn.experiments.benchmark.contenders import CITY_SETS, contenders
-from reopt_gnn.experiments.benchmark.race import race
-from reopt_gnn.experiments.benchmark.release import release_in
-from reopt_gnn.experiments.evaluation.pictures import save_figure
-from reopt_gnn.experiments.run.folders import only_user
+from reopt_gnn.drawing import save_figure
 from reopt_gnn.io.console import show
+from reopt_gnn.io.locking import only_user
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.problem.errors import InputError, check_count

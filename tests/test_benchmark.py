@@ -1,12 +1,12 @@
 import pandas as pd
 import pytest
 
-from reopt_gnn.experiments.benchmark import limits, report
-from reopt_gnn.experiments.benchmark.cases import Case, x_instances
-from reopt_gnn.experiments.benchmark.contenders import Contender
-from reopt_gnn.experiments.benchmark.race import race
-from reopt_gnn.experiments.benchmark.release import release_in
-from reopt_gnn.experiments.evaluation.intervals import DAY, half_interval
+from reopt_gnn.benchmark import limits, report
+from reopt_gnn.benchmark.cases import Case, x_instances
+from reopt_gnn.benchmark.contenders import Contender
+from reopt_gnn.benchmark.race import race
+from reopt_gnn.benchmark.release import release_in
+from reopt_gnn.evaluation.intervals import DAY, half_interval
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.models.baselines import Frequency
 from reopt_gnn.problem.solution import Day

@@ -15,9 +15,9 @@ from tqdm import trange
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.mlp import MLP
-from reopt_gnn.models.training.datamodule import DayModule
-from reopt_gnn.models.training.parts import Parts
-from reopt_gnn.models.training.settings import Training, epoch_seed
+from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.parts import Parts
+from reopt_gnn.training.settings import Training, epoch_seed
 
 
 class Stack(nn.Module):

@@ -12,9 +12,9 @@ from torch_geometric.data import Data
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import FORMAT, header_of
-from reopt_gnn.models.training.parts import Parts
-from reopt_gnn.models.training.settings import epoch_seed
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.parts import Parts
+from reopt_gnn.training.settings import epoch_seed
 
 
 class EdgeClassifier(LightningModule):

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from reopt_gnn.benchmark.cases import Case, large_set
 from reopt_gnn.data.depots import Depot, able_labeller
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
-from reopt_gnn.experiments.benchmark.cases import Case, large_set
 from reopt_gnn.io.vrplib.instances import read_instance
 from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution

@@ -15,11 +15,11 @@ from reopt_gnn.models.classifiers import Classifier
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.mlp import MLP
-from reopt_gnn.models.training.datamodule import DayModule
-from reopt_gnn.models.training.fitting import fit
-from reopt_gnn.models.training.settings import Training
-from reopt_gnn.models.training.stacking import fit_each
 from reopt_gnn.problem.solution import edges_kept, route_edges
+from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.fitting import fit
+from reopt_gnn.training.settings import Training
+from reopt_gnn.training.stacking import fit_each
 
 
 def metrics_on_test_days(model, cell):

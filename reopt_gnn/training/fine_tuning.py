@@ -8,9 +8,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.base import Network
-from reopt_gnn.models.training.datamodule import DayModule
-from reopt_gnn.models.training.fitting import fit
-from reopt_gnn.models.training.settings import Training
+from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.fitting import fit
+from reopt_gnn.training.settings import Training
 
 LEARNING_RATE = 5e-4  # Low, so that a few days do not wipe out what thousands taught.
 

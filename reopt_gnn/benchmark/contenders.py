@@ -6,8 +6,8 @@ from time import perf_counter
 from typing import NamedTuple
 
 from reopt_gnn.api import Reoptimizer
-from reopt_gnn.experiments.benchmark.cases import Case
-from reopt_gnn.experiments.benchmark.release import Release
+from reopt_gnn.benchmark.cases import Case
+from reopt_gnn.benchmark.release import Release
 from reopt_gnn.models.baselines import Shortness
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Scorer

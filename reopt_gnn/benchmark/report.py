@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from reopt_gnn.experiments.evaluation.intervals import DAY, half_interval
+from reopt_gnn.evaluation.intervals import DAY, half_interval
 
 RUN = ["method", "history_days", "limit"]
 MEASURES = ["gap_percent", "above_old_percent", "kept_percent", "seconds", "time_used", "auc"]
