@@ -7,6 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "reopt_gnn.models.classifiers": "reopt_gnn.training.classifiers",
     "reopt_gnn.models.gnn": "reopt_gnn.models.networks.gnn",
     "reopt_gnn.models.mlp": "reopt_gnn.models.networks.mlp",
     "reopt_gnn.models.local_ddp": "reopt_gnn.training.local_ddp",

@@ -2,7 +2,7 @@
 name: forest
 per: cell
 network:
-  _target_: reopt_gnn.models.classifiers.Classifier
+  _target_: reopt_gnn.training.classifiers.Classifier
   estimator:
     _target_: sklearn.ensemble.RandomForestClassifier
     n_estimators: 100

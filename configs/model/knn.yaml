@@ -2,7 +2,7 @@
 name: knn
 per: cell
 network:
-  _target_: reopt_gnn.models.classifiers.Classifier
+  _target_: reopt_gnn.training.classifiers.Classifier
   estimator:
     _target_: sklearn.neighbors.KNeighborsClassifier
     n_neighbors: 15

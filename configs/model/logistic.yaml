@@ -2,7 +2,7 @@
 name: logistic
 per: cell
 network:
-  _target_: reopt_gnn.models.classifiers.Classifier
+  _target_: reopt_gnn.training.classifiers.Classifier
   estimator:
     _target_: sklearn.linear_model.LogisticRegression
     max_iter: 1000

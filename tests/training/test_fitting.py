@@ -11,11 +11,11 @@ from sklearn.svm import SVC
 
 import reopt_gnn as rg
 from reopt_gnn.models.baselines import AtRandom, Everything, UnchangedRoutes
-from reopt_gnn.models.classifiers import Classifier
 from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.problem.solution import edges_kept, route_edges
+from reopt_gnn.training.classifiers import Classifier
 from reopt_gnn.training.datamodule import DayModule
 from reopt_gnn.training.fitting import fit
 from reopt_gnn.training.settings import Training

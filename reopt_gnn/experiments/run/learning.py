@@ -11,13 +11,13 @@ from pytorch_lightning import Callback, seed_everything
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.experiments.run import parts, settings
-from reopt_gnn.models.classifiers import Classifier
 from reopt_gnn.models.features.times import TIME_FEATURES
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import load_lightning_model, load_model, save_model
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.classifiers import Classifier
 from reopt_gnn.training.fitting import fit
 from reopt_gnn.training.parts import Parts
 from reopt_gnn.training.settings import Training

@@ -12,13 +12,13 @@ from pytorch_lightning import Callback
 from pytorch_lightning.loggers import Logger
 
 from reopt_gnn.experiments.run.settings import build, plain
-from reopt_gnn.models.classifiers import Classifier
 from reopt_gnn.models.features.extras import Extras, Feature
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import KINDS
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.own import Own
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.classifiers import Classifier
 from reopt_gnn.training.parts import Parts
 
 FEATURE_KEYS = ("features", "arc_features")
