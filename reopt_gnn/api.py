@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
-from reopt_gnn.pipeline.orders import Orders
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
@@ -77,9 +77,9 @@ class Reoptimizer(Pipeline):
         if self._fixes:
             self.score(self.instance.demands)
         if self.instance.timing is None:
-            import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.whole)
+            import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.integral)
 
-    def _solver_for(self, orders: Orders) -> Solver:
+    def _solver_for(self, orders: DayProblem) -> Solver:
         return _solver("pyvrp") if self._is_auto and orders.instance.timing else self.solver
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn, get_args
 
 from reopt_gnn.api import SOLVERS
-from reopt_gnn.problem.instance import Rounding
+from reopt_gnn.problem.roads import Rounding
 
 
 class Parser(ArgumentParser):

@@ -10,8 +10,8 @@ from reopt_gnn.io.tables.demands import read_day
 from reopt_gnn.io.tables.plans import is_plan_table
 from reopt_gnn.io.text import located
 from reopt_gnn.io.vrplib.solutions import read_solution
-from reopt_gnn.pipeline.orders import check_orders
 from reopt_gnn.problem.checker import check_solution, warn_of_fleet
+from reopt_gnn.problem.day import check_day
 from reopt_gnn.problem.errors import InputError
 
 
@@ -30,7 +30,7 @@ def run(options: Namespace) -> None:
         routes = read_solution(path, instance, skip).routes
         excused = set(range(1, instance.num_nodes)).difference(*routes).union(skip)
     with located(path):
-        check_orders(instance, demands, [], excused, windows=windows)
+        check_day(instance, demands, [], excused, windows=windows)
         solution = check_solution(
             instance,
             routes,

@@ -25,7 +25,7 @@ def run(options: Namespace) -> None:
     check_count(options.seed, "--seed")
     scenario = Scenario.named(options.scenario) if options.scenario else None
     instance = open_instance(options)
-    depot = Depot(instance.whole, read_plan(options.old, instance))
+    depot = Depot(instance.integral, read_plan(options.old, instance))
     if not depot.old.routes:
         raise InputError(f"{options.old}: has no routes to learn about.")
     check_target(options.out, inputs=[*input_files(options), options.old])

@@ -15,7 +15,7 @@ from reopt_gnn.io.plans import SUFFIXES, check_format, read_plan, write_plan
 from reopt_gnn.io.storage import check_target
 from reopt_gnn.io.tables.demands import Changes, read_day
 from reopt_gnn.io.text import located
-from reopt_gnn.pipeline.orders import check_orders
+from reopt_gnn.problem.day import check_day
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Day
@@ -38,7 +38,7 @@ def run(options: Namespace) -> None:
     orders |= {"max_vehicles": options.max_vehicles, "move_cost": options.move_cost}
     for source, (demands, windows) in zip(sources, days, strict=True):
         with located(source):
-            check_orders(instance, demands, driven=driven.routes, windows=windows, **orders)
+            check_day(instance, demands, driven=driven.routes, windows=windows, **orders)
     outputs = _outputs(options, instance, sources)
     pictures = _pictures(options, outputs)
     is_new = options.record and not options.history.exists()

@@ -15,7 +15,8 @@ from reopt_gnn.io.vrplib.instances import read_instance
 from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.generator import DEMANDS, DEPOTS, POSITIONS, generate_instance
-from reopt_gnn.problem.instance import Instance, Rounding
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.roads import Rounding
 from reopt_gnn.problem.solution import Solution
 from reopt_gnn.solvers.adapting import unmet
 
@@ -35,9 +36,9 @@ def open_depot(
         path = find_instance(name)
     instance, beside = read_instance(path, rounding), path.with_suffix(".sol")
     if beside.exists():
-        return Depot(instance.whole, read_solution(beside, instance))
+        return Depot(instance.integral, read_solution(beside, instance))
     labeller = able_labeller(labeller or Labeller(), instance)
-    return solve_depots([instance.whole], [labeller], workers=1)[0]
+    return solve_depots([instance.integral], [labeller], workers=1)[0]
 
 
 def able_labeller(labeller: Labeller, instance: Instance) -> Labeller:

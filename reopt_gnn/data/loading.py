@@ -23,10 +23,10 @@ def load_days(instance: Instance, scenario: str) -> list[Day]:
     title, mark = f"{Scenario.named(scenario).name}-learn", instance.fingerprint
     places = {SHIPPED: f"*-{title}-{mark}-*", cache_dir() / "labels": f"{mark}-{title}-*.json.gz"}
     for folder, pattern in places.items():
-        if found := [read_labels(path, instance.whole) for path in sorted(folder.glob(pattern))]:
+        if found := [read_labels(path, instance.integral) for path in sorted(folder.glob(pattern))]:
             days = [day for _, day in sorted(max(found, key=merit).items())]
             if instance.has_decimals:
-                scale: Any = instance.whole.load_scale
+                scale: Any = instance.integral.load_scale
                 return [Day(wanted / scale, routes) for wanted, routes in days]
             return days
     raise InputError(

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from reopt_gnn.problem.errors import InputWarning
-from reopt_gnn.problem.instance import FloatArray, Instance, round_distances
+from reopt_gnn.problem.instance import FloatArray, Instance
+from reopt_gnn.problem.roads import round_distances
 from reopt_gnn.problem.scales import is_usual
 
 SAMPLE = 40  # Nodes.

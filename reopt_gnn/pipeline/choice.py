@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 
-from reopt_gnn.pipeline.orders import Orders
 from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes, Solution
 from reopt_gnn.problem.vehicles import match_vehicles, turned_as
 
 
-def best_valid(found: list[Routes], old: Solution | None, orders: Orders) -> Solution:
+def best_valid(found: list[Routes], old: Solution | None, orders: DayProblem) -> Solution:
     """Among equals, the old routes come first, and then the first found."""
 
     def checked(routes: Routes) -> Solution:

@@ -13,15 +13,14 @@ from numpy.typing import ArrayLike
 from reopt_gnn.pipeline.chains import contract, fixed_paths, in_time, most_likely, repair
 from reopt_gnn.pipeline.choice import best_valid
 from reopt_gnn.pipeline.fixing import Fixing, firmness
-from reopt_gnn.pipeline.orders import Orders, check_orders
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.scorer import Score, Scorer
 from reopt_gnn.problem.checker import warn_of_fleet
+from reopt_gnn.problem.day import DayProblem, check_day
 from reopt_gnn.problem.errors import InputError, InputWarning, check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Edge, Solution, StoredPlan, giant_tour
-from reopt_gnn.problem.vehicles import named_routes
+from reopt_gnn.problem.solution import Edge, Solution, giant_tour
 from reopt_gnn.solvers.adapting import require_honoured
 from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
@@ -48,16 +47,16 @@ class Pipeline:
     ) -> None:
         """Unless it `fixes`, the scorer only serves `score`, and costs nothing until then.
 
-        The history is one of `instance.whole`.
+        The history is one of `instance.integral`.
         """
         self.instance, self.old, self.solver, self.fixing = instance, old, solver, fixing
         own = getattr(scorer, "threshold", DEFAULT_THRESHOLD)
         self.threshold = own if fixing.threshold is None else fixing.threshold
-        self._tour, whole = giant_tour(old.routes if old else []), instance.whole
+        self._tour, whole = giant_tour(old.routes if old else []), instance.integral
         self._scorer, self._history, self._fixes = scorer, history, bool(fixes and scorer and old)
         days = [(whole.demands, old.routes)] if old else []
         self._starts = History(whole, [*days, *(history if fixing.past_starts else ())])
-        plain = Orders(whole, whole.demands, [], frozenset(), [], [], None, 0.0)
+        plain = DayProblem.plain(whole, whole.demands)
         self._whole = self._build(plain, None, solver).on_day(whole.demands)
 
     def __getstate__(self) -> dict[str, object]:
@@ -68,11 +67,11 @@ class Pipeline:
     def _score(self) -> Score | None:
         if self._scorer is None or self.old is None:
             return None
-        return self._scorer.prepare(self.instance.whole, self.old, self._history)
+        return self._scorer.prepare(self.instance.integral, self.old, self._history)
 
     def score(self, demands: ArrayLike) -> FloatArray:
         """Each old edge's probability of staying, in driving order; 0 without a model."""
-        return self._scores(self.instance.in_whole(demands))
+        return self._scores(self.instance.integer_demands(demands))
 
     def _scores(self, demands: IntArray) -> FloatArray:
         if self._score is None:
@@ -108,13 +107,7 @@ class Pipeline:
         unlimited = time_limit is None and iterations is None
         budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads)
         check_count(seed, "The seed")
-        under_way = (
-            {route[0]: name for name, route in named_routes(driven).items()}
-            if isinstance(driven, StoredPlan)
-            else {}
-        )
-        driven = driven.routes if isinstance(driven, Solution) else driven
-        orders = check_orders(
+        orders = check_day(
             self.instance, demands, keep, skip, driven, max_vehicles, move_cost, windows
         )
         if move_cost and not self.old:
@@ -139,16 +132,16 @@ class Pipeline:
             gc.disable()
         try:
             plan = self._plan(solver, orders, budget, int(seed) % 2**31, began)
-            return replace(plan, under_way=under_way)
+            return replace(plan, under_way=orders.under_way)
         finally:
             if is_paused:
                 gc.enable()
 
-    def _solver_for(self, orders: Orders) -> Solver:
+    def _solver_for(self, orders: DayProblem) -> Solver:
         return self.solver
 
     def _plan(
-        self, solver: Solver, orders: Orders, budget: Budget, seed: int, began: float
+        self, solver: Solver, orders: DayProblem, budget: Budget, seed: int, began: float
     ) -> Plan:
         def until(share: float, spent: float = 0.0) -> Budget:
             """What is left of the first `share` of the budget."""
@@ -206,14 +199,14 @@ class Pipeline:
         return share
 
     def _contract(
-        self, orders: Orders, scores: FloatArray | None, solver: Solver, firm: FloatArray | None
+        self, orders: DayProblem, scores: FloatArray | None, solver: Solver, firm: FloatArray | None
     ) -> ContractedProblem:
         is_plain = scores is None and not orders.keep and not orders.skip
         problem = self._whole if is_plain else self._build(orders, scores, solver)
         return self._ordered(problem, orders, firm)
 
     def _ordered(
-        self, problem: ContractedProblem, orders: Orders, firm: FloatArray | None = None
+        self, problem: ContractedProblem, orders: DayProblem, firm: FloatArray | None = None
     ) -> ContractedProblem:
         fleet = orders.max_vehicles
         if fleet is not None:  # If too many routes are closed, the checker will say so.
@@ -229,7 +222,7 @@ class Pipeline:
         )
 
     def _build(
-        self, orders: Orders, scores: FloatArray | None, solver: Solver
+        self, orders: DayProblem, scores: FloatArray | None, solver: Solver
     ) -> ContractedProblem:
         """Fix, repair and contract. Clients that the orders name are left to the orders."""
         instance, tour = orders.instance, self._tour
@@ -250,6 +243,6 @@ class Pipeline:
         is_new[tour] = False
         paths = fixed_paths(tour, fixed) + [[client] for client in np.flatnonzero(is_new).tolist()]
         if is_named.any():
-            paths = [path for path in paths if not is_named[path[0]]] + orders.paths
+            paths = [path for path in paths if not is_named[path[0]]] + orders.kept_paths
         problem = contract(instance, orders.demands, paths)
         return replace(problem, old=self.old.routes) if self.old else problem

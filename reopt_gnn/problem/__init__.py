@@ -1,1 +1,1 @@
-"""The CVRP itself: instances, solutions, the checker, scenarios and a generator."""
+"""The routing problem: instances, days, solutions, the checker, scenarios and a generator."""

@@ -18,11 +18,11 @@ PER_OVERLOADED_ROUTE = 1.5
 class History(Sequence[Day]):
     """`(demands, routes)` pairs, checked. A day may leave clients out or overload a vehicle.
 
-    Its demands are those of `instance.whole`.
+    Its demands are those of `instance.integral`.
     """
 
     def __init__(self, instance: Instance, days: Iterable[tuple[ArrayLike, Routes]] = ()) -> None:
-        self.instance = instance.whole
+        self.instance = instance.integral
         self._days: list[Day] = []
         costs = []
         if not isinstance(days, Iterable):
@@ -32,7 +32,7 @@ class History(Sequence[Day]):
                 demands, routes = day
                 routes = getattr(routes, "routes", routes)
                 solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
-                self._days.append(Day(instance.in_whole(demands), solution.routes))
+                self._days.append(Day(instance.integer_demands(demands), solution.routes))
             except InputError as error:
                 raise InputError(f"History, day {index}: {error}") from None
             except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""A CVRP instance and its distances."""
+"""What stays the same from day to day: places, loads, roads and times."""
 
 import hashlib
 import math
@@ -6,48 +6,33 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from reopt_gnn.problem import scales
-from reopt_gnn.problem.arrays import frozen, numbers, points, roads, with_closed
+from reopt_gnn.problem.arrays import FloatArray, IntArray, numbers
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.loads import Loads, check_loads
+from reopt_gnn.problem.neighbourhood import Neighbourhood
+from reopt_gnn.problem.places import Places
+from reopt_gnn.problem.roads import Rounding, check_roads
 from reopt_gnn.problem.timing import Timing, check_positive, check_service, check_windows
-
-IntArray = NDArray[np.int64]
-FloatArray = NDArray[np.float64]
-Rounding = Literal["nearest", "up", "down", "none", "dimacs"]
 
 MAX_CLIENTS = 100_000
 MAX_MATRIX_CLIENTS = 5_000
-MAX_CAPACITY = 10**12
-DECIMALS = 6  # Of loads. Beyond them, demands round up and the capacity down.
-NUM_NEIGHBOURS = 64
-
-
-def round_distances(distances: FloatArray, rounding: Rounding) -> FloatArray:
-    if rounding == "nearest":
-        return np.floor(distances + 0.5)  # TSPLIB rounds halves up, numpy.round to even.
-    if rounding == "up":
-        return np.ceil(distances)
-    if rounding == "down":
-        return np.floor(distances)
-    if rounding == "dimacs":
-        return np.floor(distances * 10 + 1e-9) / 10
-    return distances
 
 
 class Instance:
     """A depot (index 0), clients, base demands, a capacity and distances. See docs/api.md.
 
-    `node_ids` are the numbers that a `.vrp` file gives the nodes, and `ids` a table's names.
+    Its parts are `places`, `loads`, `roads` and `times`. Each checks its own input, and none
+    changes afterwards. The instance answers what takes several of them, and repeats the fields
+    that are read most.
     """
 
     is_geographic = False  # Whether `coords` are longitudes and latitudes.
     is_clock = False  # Whether times are minutes after midnight.
-    load_scale = 1  # In `whole`, how many of its units of load make one of the user's.
 
     def __init__(
         self,
@@ -68,60 +53,89 @@ class Instance:
         max_duration: float | None = None,
         max_distance: float | None = None,
     ) -> None:
-        if rounding not in get_args(Rounding):
-            raise InputError(f"Unknown rounding {rounding!r}. Use one of {get_args(Rounding)}.")
-        if coords is None and distances is None:
-            raise InputError("An instance needs coordinates, a distance matrix or both.")
-        limit, wanted = numbers(capacity, "capacity"), numbers(demands, "demands")
-        if limit.ndim or not 10**-DECIMALS <= limit <= MAX_CAPACITY:
-            raise InputError(
-                f"The capacity must be above 0 and at most {MAX_CAPACITY:,}, not {capacity}."
-            )
-        self.name, self.rounding, self.vehicles = name, rounding, vehicles
-        self.has_decimals = bool(limit % 1 or (wanted % 1).any())
-        self.capacity: Any = float(limit) if self.has_decimals else int(limit)
-        self.num_nodes = size = wanted.size
+        self.name, self.vehicles = name, vehicles
+        self.num_nodes = size = numbers(demands, "demands").size
         check_size(self.num_clients, matrix=distances is not None or durations is not None)
-        self.ids = None if ids is None else tuple(map(str, ids))
-        if self.ids is not None and not len(self.ids) == len(set(self.ids)) == size:
-            raise InputError(f"Expected {size} different ids, the depot's first.")
-        self.demands = self.check_demands(demands)
-        self.coords = None if coords is None else points(coords, size)
-        self.node_ids: IntArray = np.array(
-            range(1, size + 1) if node_ids is None else node_ids, dtype=np.int64
-        )
-
-        self.matrix: FloatArray | None = None
-        closed = np.zeros((1, 1), dtype=np.bool_)
-        if durations is not None:
-            if speed is not None:
-                raise InputError("Give travel durations or a speed, not both.")
-            durations, closed = roads(durations, size, "duration")
-            durations = with_closed(durations, closed)
-        if distances is not None:
-            matrix, also_closed = roads(distances, size)
-            closed = closed | also_closed
-            self.matrix = with_closed(round_distances(matrix, rounding), closed)
-        self.closed = frozen(closed) if closed.any() else None
-        self.is_directed = self.matrix is not None and bool((self.matrix != self.matrix.T).any())
-        self.times = Timing(
-            *check_windows(windows, size, self.label),
-            check_service(service, size, self.label),
-            durations,
-            check_positive(speed, "speed", 1.0),
-            check_positive(max_duration, "longest duration"),
-            check_positive(max_distance, "longest distance"),
-        )
-        self.timing = self._binding()
+        if durations is not None and speed is not None:
+            raise InputError("Give travel durations or a speed, not both.")
         # Without either, travel takes as long as it is far. That is no use for named stops.
         self.knows_travel = ids is None or speed is not None or durations is not None
+
+        self.places = Places(size, ids, node_ids)
+        self.ids, self.node_ids = self.places.ids, self.places.node_ids
+        self._set_loads(check_loads(demands, capacity, self.places))
+        self.roads, travel = check_roads(size, coords, distances, durations, rounding)
+        self.coords, self.matrix, self.rounding = self.roads.coords, self.roads.matrix, rounding
+        self.closed, self.is_directed = self.roads.closed, self.roads.is_directed
+        self.neighbourhood = Neighbourhood(self.roads)
+        self._set_times(
+            Timing(
+                *check_windows(windows, size, self.label),
+                check_service(service, size, self.label),
+                travel,
+                check_positive(speed, "speed", 1.0),
+                check_positive(max_duration, "longest duration"),
+                check_positive(max_distance, "longest distance"),
+            )
+        )
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.num_clients} clients, capacity {self.capacity})"
 
+    # Places
+
     @property
     def num_clients(self) -> int:
         return self.num_nodes - 1
+
+    def id_of(self, node: int) -> str:
+        return self.places.id_of(node)
+
+    def label(self, node: int, *, first: bool = False) -> str:
+        return self.places.label(node, first=first)
+
+    # Loads
+
+    def amount(self, load: float) -> str:
+        return self.loads.amount(load)
+
+    def check_demands(self, demands: ArrayLike) -> IntArray:
+        return self.loads.check(demands, self.places)
+
+    @property
+    def integral(self) -> "Instance":
+        """This instance with integer loads, which the pipeline works on."""
+        return self._integral_twin if self.has_decimals else self
+
+    def integer_demands(self, demands: ArrayLike) -> IntArray:
+        """A day's demands, checked, in the unit of `integral`."""
+        return self.loads.as_integers(self.check_demands(demands))
+
+    @cached_property
+    def _integral_twin(self) -> "Instance":
+        twin = self._copy()
+        twin._set_loads(self.loads.integral())
+        return twin
+
+    def _set_loads(self, loads: Loads) -> None:
+        self.loads, self.demands, self.capacity = loads, loads.demands, loads.capacity
+        self.has_decimals, self.load_scale = loads.has_decimals, loads.scale
+
+    # Roads
+
+    def distance(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
+        """Distances between nodes, element by element, with broadcasting."""
+        return self.roads.distance(origins, destinations)
+
+    @property
+    def neighbours(self) -> IntArray:
+        return self.neighbourhood.neighbours
+
+    @property
+    def spacing(self) -> float:
+        return self.neighbourhood.spacing
+
+    # Times
 
     @property
     def is_ordered(self) -> bool:
@@ -133,18 +147,15 @@ class Instance:
         """Whether a plan's schedule says more than its distances do."""
         return self.timing is not None or bool(self.ids and self.knows_travel)
 
-    def id_of(self, node: int) -> str:
-        return str(node) if self.ids is None else self.ids[node]
+    @property
+    def windows(self) -> FloatArray:
+        return np.column_stack([self.times.opens, self.times.closes])
 
-    def label(self, node: int, *, first: bool = False) -> str:
-        """A node as messages name it, `first` in a sentence or within one."""
-        text = f"client {node}" if self.ids is None else f"stop {self.ids[node]!r}"
-        text = text if node else "the depot"
-        return text[0].upper() + text[1:] if first else text
-
-    def amount(self, load: float) -> str:
-        """A load as messages give it, in the user's unit."""
-        return f"{load / self.load_scale:.13g}"
+    def travel(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
+        """Travel times, as `distance` gives distances."""
+        if self.times.durations is None:
+            return self.distance(origins, destinations) / self.times.speed
+        return self.times.durations[np.asarray(origins), np.asarray(destinations)]
 
     def clock(self, time: float) -> str:
         """A moment as messages and plans give it."""
@@ -152,56 +163,6 @@ class Instance:
             return f"{time:.10g}"
         minutes, seconds = divmod(round(60 * time), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-
-    def check_demands(self, demands: ArrayLike) -> IntArray:
-        """One day's demands as a read-only array, or an error that names the client."""
-        values = numbers(demands, "demands")
-        if values.shape != (self.num_nodes,):
-            raise InputError(
-                f"Expected {self.num_nodes} demands (0 for the depot, then one for each client), "
-                f"got an array of shape {values.shape}."
-            )
-        if values[0] != 0:
-            raise InputError(f"Index 0 is the depot and must have demand 0, not {values[0]:g}.")
-        for wrong, cause in (
-            (values < 0, "a negative demand."),
-            (values > self.capacity, f"more than the capacity of {self.capacity}. Split it."),
-            (
-                (values % 1 != 0) & (not self.has_decimals),
-                "not a whole number like the instance's own loads. Use a smaller unit.",
-            ),
-        ):
-            if wrong.any():
-                client = int(wrong.argmax())
-                who = self.label(client, first=True)
-                raise InputError(f"{who} wants {values[client]:.15g}, {cause}")
-        return frozen(values if self.has_decimals else values.astype(np.int64))
-
-    @property
-    def whole(self) -> "Instance":
-        """This instance with loads in whole numbers, which the pipeline works on."""
-        return self._in_small_units if self.has_decimals else self
-
-    def in_whole(self, demands: ArrayLike) -> IntArray:
-        """A day's demands in the unit of `whole`."""
-        values = self.check_demands(demands)
-        if not self.has_decimals:
-            return values
-        scale, capacity = self._small_units
-        return frozen(np.minimum(np.ceil(values * scale * (1 - 1e-14)), capacity).astype(np.int64))
-
-    @property
-    def _small_units(self) -> tuple[int, int]:
-        scale = 10 ** min(DECIMALS, int(math.log10(MAX_CAPACITY / self.capacity)))
-        return scale, math.floor(self.capacity * scale * (1 + 1e-14))
-
-    @cached_property
-    def _in_small_units(self) -> "Instance":
-        twin = copy(self)
-        twin.has_decimals, twin.demands = False, self.in_whole(self.demands)
-        twin.load_scale, twin.capacity = self._small_units
-        vars(twin).pop("fingerprint", None)
-        return twin
 
     def with_windows(self, windows: ArrayLike | None) -> "Instance":
         """This instance on a day with other windows; None keeps its own."""
@@ -215,89 +176,17 @@ class Instance:
 
     def with_times(self, **changes: Any) -> "Instance":
         """This instance with other fields of its `Timing`."""
-        day = copy(self)
-        day.times = replace(self.times, **changes)
-        day.timing = day._binding()
-        for name in ("fingerprint", "_in_small_units"):
-            vars(day).pop(name, None)
+        day = self._copy()
+        day._set_times(replace(self.times, **changes))
         return day
 
-    @property
-    def windows(self) -> FloatArray:
-        return np.column_stack([self.times.opens, self.times.closes])
-
-    def _binding(self) -> Timing | None:
-        if self.times.binds and self.times.service[0]:
+    def _set_times(self, times: Timing) -> None:
+        """`timing` is `times` where they can make a route infeasible, and else None."""
+        if times.binds and times.service[0]:
             raise InputError("The depot cannot have a service time. Let it open that much later.")
-        return self.times if self.times.binds else None
+        self.times, self.timing = times, times if times.binds else None
 
-    def travel(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
-        """Travel times, as `distance` gives distances."""
-        if self.times.durations is None:
-            return self.distance(origins, destinations) / self.times.speed
-        return self.times.durations[np.asarray(origins), np.asarray(destinations)]
-
-    def distance(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
-        """Distances between nodes, element by element, with broadcasting."""
-        origins, destinations = np.asarray(origins), np.asarray(destinations)
-        if self.matrix is not None:
-            return self.matrix[origins, destinations]
-        assert self.coords is not None
-        x, y = self.coords.T
-        dx, dy = x[origins] - x[destinations], y[origins] - y[destinations]
-        return round_distances(np.sqrt(dx * dx + dy * dy), self.rounding)
-
-    @cached_property
-    def neighbours(self) -> IntArray:
-        """For each node, its nearest other clients, nearest first: [num_nodes, at most 64].
-
-        Where many clients share an address, a list holds only a few of each address.
-        """
-        nodes, address, near = self._sites
-        if len(nodes) < self.num_nodes:
-            near = scales.spread_out(address, near, min(NUM_NEIGHBOURS, self.num_clients - 1))
-        return frozen(near)
-
-    @cached_property
-    def spacing(self) -> float:
-        """The instance's own unit of length: the mean distance to the five nearest clients."""
-        return max(scales.usual_mean(self._gaps), self._trip / 500) or 1.0
-
-    @cached_property
-    def spacings(self) -> FloatArray:
-        """The spacing around each node; the instance's own around an outlier."""
-        gaps = np.where(scales.is_usual(self._gaps), self._gaps, self.spacing)
-        around = gaps.mean(axis=1) if gaps.size else np.full(len(gaps), self.spacing)
-        return frozen(np.maximum(around, self.spacing / 10)[self._sites[1]])
-
-    @property
-    def crowds(self) -> IntArray | None:
-        """Each node's address as a number, if many clients share one."""
-        nodes, site, _ = self._sites
-        return site if len(nodes) < self.num_nodes else None
-
-    @cached_property
-    def _trip(self) -> float:
-        return scales.usual_mean(self.distance(0, np.arange(self.num_nodes)))
-
-    @cached_property
-    def _sites(self) -> tuple[IntArray, IntArray, IntArray]:
-        """A node for each site, each node's site, and each site's nearest others.
-
-        Every node is a site, unless an address is crowded. Then every address is one.
-        """
-        matrix = self.matrix
-        matrix = np.minimum(matrix, matrix.T) if matrix is not None and self.is_directed else matrix
-        first = scales.addresses(self.coords, matrix, self._trip)
-        if np.bincount(first).max() <= scales.CROWD:
-            first = np.arange(self.num_nodes)
-        nodes, site = np.unique(first, return_inverse=True)
-        return nodes, site, scales.nearest(self.coords, matrix, nodes, NUM_NEIGHBOURS)
-
-    @cached_property
-    def _gaps(self) -> FloatArray:
-        nodes, _, near = self._sites
-        return self.distance(nodes[:, None], nodes[near[:, :5]])
+    # All parts
 
     @cached_property
     def fingerprint(self) -> str:
@@ -306,12 +195,19 @@ class Instance:
         assert geometry is not None
         rounding = self.rounding if self.matrix is None else "matrix"
         digest = hashlib.sha256(f"{self.capacity} {rounding}".encode())
-        digest.update(self.whole.demands.astype("<i8").tobytes())
+        digest.update(self.integral.demands.astype("<i8").tobytes())
         digest.update((geometry + 0.0).astype("<f8").tobytes())  # Adding zero turns -0 into 0.
         if self.timing:
             for value in vars(self.timing).values():
                 digest.update(np.asarray(0 if value is None else value, dtype="<f8").tobytes())
         return digest.hexdigest()[:16]
+
+    def _copy(self) -> "Instance":
+        """For a change of loads or times: without what was computed from them."""
+        twin = copy(self)
+        for name in ("fingerprint", "_integral_twin"):
+            vars(twin).pop(name, None)
+        return twin
 
 
 def check_size(num_clients: int, *, matrix: bool) -> None:

@@ -58,10 +58,10 @@ class Timing:
         columns = (
             values[list(nodes)].tolist() for values in (self.service, self.opens, self.closes)
         )
-        whole, *others = map(Stretch, *columns)
+        joined, *others = map(Stretch, *columns)
         for travel, other in zip(travels, others, strict=True):
-            whole = whole.then(travel, other)
-        return whole
+            joined = joined.then(travel, other)
+        return joined
 
 
 def check_windows(

@@ -11,7 +11,8 @@ from reopt_gnn.io.tables.roads import Roads, great_circles, read_roads
 from reopt_gnn.io.tables.stop_rows import Stop, StopRows, read_stop_rows
 from reopt_gnn.io.text import Line, located
 from reopt_gnn.problem.errors import InputError, InputWarning
-from reopt_gnn.problem.instance import FloatArray, Instance, Rounding, check_size
+from reopt_gnn.problem.instance import FloatArray, Instance, check_size
+from reopt_gnn.problem.roads import Rounding
 from reopt_gnn.problem.timing import check_positive
 
 

@@ -19,7 +19,8 @@ from reopt_gnn.io.vrplib.tsplib import PLANAR_TYPES, Document, parse_document
 from reopt_gnn.io.vrplib.weights import CONVENTIONS, check_degrees, computed_matrix, explicit_matrix
 from reopt_gnn.problem.arrays import MAX_DISTANCE
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import FloatArray, Instance, Rounding, check_size
+from reopt_gnn.problem.instance import FloatArray, Instance, check_size
+from reopt_gnn.problem.roads import Rounding
 
 _SIGN = re.compile(r"\W*(\w+_SECTION|DIMENSION\W+\d+\W*$|EDGE_WEIGHT_TYPE)", re.IGNORECASE)
 

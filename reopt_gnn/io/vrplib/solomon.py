@@ -10,7 +10,8 @@ from reopt_gnn.io.numbers import parse_demand, parse_real, parse_whole
 from reopt_gnn.io.text import Line, located, quoted
 from reopt_gnn.io.vrplib.sections import Section
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import MAX_CLIENTS, Instance, Rounding
+from reopt_gnn.problem.instance import MAX_CLIENTS, Instance
+from reopt_gnn.problem.roads import Rounding
 
 HEAD = 30  # Lines, within which the columns are named.
 _TITLES = re.compile(r"X\W?COORD.*DEMAND.*READY[\s_]+TIME.*DUE[\s_]+DATE", re.IGNORECASE)

@@ -14,7 +14,8 @@ from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.io.text import Line, located, quoted, read_lines
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
-from reopt_gnn.problem.instance import Instance, Rounding, round_distances
+from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.roads import Rounding, round_distances
 from reopt_gnn.problem.solution import Routes, Solution, route_edges, routes_cost
 
 _PADDING = " \t\n,;|\"'"

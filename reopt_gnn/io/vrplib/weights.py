@@ -4,7 +4,8 @@ import numpy as np
 
 from reopt_gnn.io.text import quoted
 from reopt_gnn.io.vrplib.sections import Section
-from reopt_gnn.problem.instance import FloatArray, Rounding
+from reopt_gnn.problem.instance import FloatArray
+from reopt_gnn.problem.roads import Rounding
 
 # Each weight type's own rounding.
 CONVENTIONS: dict[str, Rounding] = {

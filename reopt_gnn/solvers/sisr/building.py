@@ -30,7 +30,7 @@ def geometry(instance: Instance) -> Geometry:
     """An instance's distances in the kernel's types, made once."""
     if instance not in _geometries:
         nodes = np.zeros(instance.num_nodes, dtype=END)
-        nodes["node"], nodes["spacing"] = np.arange(len(nodes)), instance.spacings
+        nodes["node"], nodes["spacing"] = np.arange(len(nodes)), instance.neighbourhood.spacings
         nodes["hold"] = 0.5
         nodes["trip"] = instance.distance(0, nodes["node"])
         if instance.coords is not None:

@@ -2,19 +2,42 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.kept_edges import edge_names
 from reopt_gnn.problem.scales import is_usual
-from reopt_gnn.problem.solution import Routes
+from reopt_gnn.problem.schedule import fault_of
+from reopt_gnn.problem.solution import Edge, Routes
 from reopt_gnn.problem.timing import SLACK
 
 # What routing programs write for "no road": the largest integer of a type, or a row of nines.
 _PLACEHOLDER = re.compile(r"65535|214748364[78]|429496729[56]|9{4,}|10{5,}")
 _faults: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
+
+
+def check_edges(instance: Instance, edges: list[Edge], skipped: frozenset[int]) -> None:
+    for edge in edges:
+        must_stay = f"The edge {edge_names(instance, [edge])} must stay"
+        for client in skipped.intersection(edge):
+            raise InputError(f"{must_stay}, but {instance.id_of(client)} is skipped.")
+        if instance.closed is not None and instance.closed[edge]:
+            raise InputError(f"{must_stay}, but that road is closed.")
+
+
+def check_path(instance: Instance, wanted: IntArray, path: list[int], is_driven: bool) -> None:
+    edges = f"The {'driven' if is_driven else 'kept'} edges {edge_names(instance, pairwise(path))}"
+    if (load := int(wanted[path].sum())) > instance.capacity:
+        raise InputError(
+            f"{edges} join clients who want {instance.amount(load)}, more than the capacity of "
+            f"{instance.amount(instance.capacity)}. Let one of them go."
+        )
+    if instance.closed is None and (fault := fault_of(instance, [node for node in path if node])):
+        raise InputError(f"{edges} make a route that {fault}.")
 
 
 def check_fleet(
