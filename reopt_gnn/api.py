@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
+from reopt_gnn.pipeline.policy import Mode
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.day import DayProblem
@@ -17,6 +18,7 @@ from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes, Solution, StoredPlan
+from reopt_gnn.solvers.abilities import abilities_of
 from reopt_gnn.solvers.base import Solver
 
 # Imported on demand, like the models: each brings a large library.
@@ -64,7 +66,7 @@ class Reoptimizer(Pipeline):
         usual = "sisr" if instance.timing is None else "pyvrp"
         search = _solver(usual if self._is_auto else solver)
         scorer = _scorer(model) if start else None
-        fixes = model != "auto" or fixing is not None or _gains_from_fixing(search)
+        fixes: Mode = "auto" if model == "auto" and fixing is None else True
         super().__init__(instance, start, past, scorer, search, fixing or Fixing(), fixes)
         self._warm_up()
 
@@ -74,13 +76,13 @@ class Reoptimizer(Pipeline):
 
     def _warm_up(self) -> None:
         """The first call of anything is slow: let it be here, where no clock runs."""
-        if self._fixes:
+        if self.policy.guides(abilities_of(self.solver)):
             self.score(self.instance.demands)
         if self.instance.timing is None:
             import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.integral)
 
-    def _solver_for(self, orders: DayProblem) -> Solver:
-        return _solver("pyvrp") if self._is_auto and orders.instance.timing else self.solver
+    def _solver_for(self, day: DayProblem) -> Solver:
+        return _solver("pyvrp") if self._is_auto and day.instance.timing else self.solver
 
 
 def _solver(solver: str | Solver) -> Solver:
@@ -90,10 +92,6 @@ def _solver(solver: str | Solver) -> Solver:
         raise InputError(f"Unknown solver {solver!r}. Use one of {', '.join(SOLVERS)}.")
     module, name = SOLVERS[solver]
     return getattr(import_module(f"reopt_gnn.solvers.{module}"), name)()
-
-
-def _gains_from_fixing(solver: Solver) -> bool:
-    return getattr(solver, "keeps_edges", True) and getattr(solver, "gains_from_fixing", True)
 
 
 def _scorer(model: str | Path | Scorer | None) -> Scorer | None:

@@ -18,7 +18,7 @@ from reopt_gnn.problem.generator import DEMANDS, DEPOTS, POSITIONS, generate_ins
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.roads import Rounding
 from reopt_gnn.problem.solution import Solution
-from reopt_gnn.solvers.adapting import unmet
+from reopt_gnn.solvers.abilities import abilities_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def open_depot(
 
 def able_labeller(labeller: Labeller, instance: Instance) -> Labeller:
     """PyVRP stands in for a solver that cannot honour the instance's times."""
-    if instance.timing and unmet(labeller.solver, ["timing"]):
+    if instance.timing and "timing" not in abilities_of(labeller.solver).honours:
         return replace(labeller, solver=import_module("reopt_gnn.solvers.pyvrp").PyVRP())
     return labeller
 

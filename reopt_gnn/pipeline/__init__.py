@@ -1,1 +1,1 @@
-"""Score, fix, repair, contract, resolve, expand and check."""
+"""Score, fix, repair, contract, solve, expand, release and check."""

@@ -1,12 +1,9 @@
-"""Which edges to fix, and for how much of the budget."""
+"""The caller's settings for fixing. `Policy` applies them."""
 
 from dataclasses import dataclass
 from numbers import Real
 
-import numpy as np
-
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -45,10 +42,3 @@ class Fixing:
     @classmethod
     def paper(cls) -> "Fixing":
         return cls(threshold=0.5, release=0.0, chain_load=1.0, past_starts=False)
-
-
-def firmness(tour: IntArray, scores: FloatArray, num_nodes: int) -> FloatArray:
-    """For each client the lower score of its two old edges; 0 if it has none."""
-    found = np.zeros(num_nodes)
-    found[tour[1:-1]] = np.minimum(scores[:-1], scores[1:])
-    return found

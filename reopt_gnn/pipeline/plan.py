@@ -1,6 +1,5 @@
 """What planning a day returns."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -27,13 +26,11 @@ class Plan(Solution):
     scope: str
     contracted: ContractedProblem = field(repr=False, compare=False)
     old: Solution | None = field(default=None, repr=False, compare=False)
-    # The vehicle that has left for each of these first stops.
-    under_way: Mapping[int, Name] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def vehicles(self) -> list[Name]:
         """Each route's vehicle. Those of the old plan keep their names, or their places from 1."""
-        return name_vehicles(self.old, self.routes, self.under_way)
+        return name_vehicles(self.old, self.routes, self.contracted.day.under_way)
 
     @property
     def moved(self) -> list[int]:

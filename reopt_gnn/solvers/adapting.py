@@ -10,25 +10,13 @@ from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.scales import is_usual
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Budget
-from reopt_gnn.solvers.contracted import NEEDS, ContractedProblem, Visits
+from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 
 
 def require(module: str, extra: str) -> None:
     """Refuse to go on without an optional library."""
     if find_spec(module) is None:
         raise InputError(f"This needs {module}. Install reopt-gnn with the extra [{extra}].")
-
-
-def unmet(solver: object, needs: Sequence[str]) -> list[str]:
-    return [need for need in needs if need not in getattr(solver, "honours", ())]
-
-
-def require_honoured(solver: object, problem: ContractedProblem) -> None:
-    for need in unmet(solver, problem.needs):
-        able = "pyvrp" if "timing" in problem.needs else "sisr"
-        is_stuck = {"timing", "move_cost"} <= set(problem.needs)
-        advice = "With times, leave move_cost out." if is_stuck else f"Use the solver {able}."
-        raise InputError(f"{type(solver).__name__} cannot honour {NEEDS[need]}. {advice}")
 
 
 def feasible_start(problem: ContractedProblem, starts: Sequence[Routes], seed: int) -> Visits:
@@ -70,7 +58,7 @@ def longest_usual_edge(problem: ContractedProblem) -> float:
     return 2 * float(trips[is_usual(trips)].max())
 
 
-def has_whole_distances(instance: Instance) -> bool:
+def has_integer_distances(instance: Instance) -> bool:
     if instance.rounding != "none":
         return True
     return instance.matrix is not None and np.array_equal(instance.matrix, np.rint(instance.matrix))

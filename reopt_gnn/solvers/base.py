@@ -18,7 +18,7 @@ Status = Literal["heuristic", "optimal", "timeout", "failed"]
 class Budget:
     """Wall seconds for the whole call, set-up included, or iterations, which are repeatable.
 
-    Each of the `threads` has all of it. A solver that can use several has `uses_threads = True`.
+    Each of the `threads` has all of it.
     """
 
     seconds: float | None = None
@@ -57,6 +57,8 @@ class Result:
 
 @runtime_checkable
 class Solver(Protocol):
+    """All else that the pipeline needs to know is in an optional attribute: see `Abilities`."""
+
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, routes_cost
 
 Visits = list[list[int]]
 """Routes over chains. Each visit is the end at which a chain is entered: `2 * i` drives chain `i`
 forwards and `2 * i + 1` backwards, so `visit ^ 1` is the end at which it is left."""
-NEEDS = {
+Need = Literal["direction", "fleet", "move_cost", "timing"]
+NEEDS: dict[Need, str] = {
     "direction": "distances that differ by direction, or driven stops",
     "fleet": "a limited fleet",
     "move_cost": "a cost of moving stops",
@@ -30,35 +32,58 @@ class ContractedProblem:
     at most one end of a chain is tied: a chain tied at both is a finished route, kept in `closed`.
     Clients in neither `chains` nor `closed` are not served. Every chain fits a vehicle.
 
-    A solver names in `honours` those of `NEEDS` that it can meet, and is given no others.
+    A solver is given a problem only if its `Abilities` honour all the `needs`.
     """
 
-    instance: Instance
-    demands: IntArray
+    day: DayProblem
     chains: Routes
     tied: NDArray[np.bool_]  # [2 * num_chains]
     closed: Routes = field(default_factory=list)
     old: Routes = field(default_factory=list)  # A solver may prefer plans that stay near these.
     firmness: FloatArray | None = None  # For each node, the chance that it keeps its old edges.
-    directed: bool = False  # Every chain is driven forwards.
-    max_routes: int | None = None  # Besides the closed ones.
-    move_cost: float = 0.0  # For each client who is not in the vehicle of its old route.
 
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
         """The problem with nothing fixed."""
         chains = [[client] for client in range(1, instance.num_nodes)]
         untied = np.zeros(2 * len(chains), dtype=np.bool_)
-        return cls(instance, demands, chains, untied, directed=instance.is_ordered)
+        return cls(DayProblem.plain(instance, demands), chains, untied)
 
-    def on_day(self, demands: IntArray, **changes: Any) -> "ContractedProblem":
-        """The same chains with other demands, which each must still fit a vehicle."""
-        problem = replace(self, demands=demands, **changes)
-        shared = {
-            name: getattr(self, name) for name in ("ends", "chain_of", "num_fixed", "num_nodes")
-        }
-        vars(problem).update(shared)
+    def indexed(self) -> "ContractedProblem":
+        """With the chains indexed now, and not while some day's clock runs."""
+        return self.but()
+
+    def but(self, **changes: Any) -> "ContractedProblem":
+        """The same chains with another `day`, `old` or `firmness`. It shares their indices."""
+        problem = replace(self, **changes)
+        for name in ("ends", "chain_of", "num_fixed", "num_nodes"):
+            vars(problem)[name] = getattr(self, name)
         return problem
+
+    @property
+    def instance(self) -> Instance:
+        return self.day.instance
+
+    @property
+    def demands(self) -> IntArray:
+        return self.day.demands
+
+    @property
+    def directed(self) -> bool:
+        """Whether every chain is driven forwards."""
+        return self.day.directed
+
+    @property
+    def move_cost(self) -> float:
+        return self.day.move_cost
+
+    @cached_property
+    def max_routes(self) -> int | None:
+        """Besides the closed ones. If too many are closed, the checker will say so."""
+        if self.day.max_vehicles is None:
+            return None
+        least = -(-int(self.loads.sum()) // self.instance.capacity)
+        return max(self.day.max_vehicles - len(self.closed), least, 1)
 
     @cached_property
     def ends(self) -> IntArray:
@@ -92,12 +117,17 @@ class ContractedProblem:
         return inner + int(self.tied.sum()) + sum(len(route) + 1 for route in self.closed)
 
     @property
-    def needs(self) -> list[str]:
-        """What it asks of a solver beyond the plain CVRP: some of `NEEDS`."""
-        asked = {
+    def num_guessed(self) -> int:
+        """The fixed edges that a scorer chose: all but those that the day keeps."""
+        return self.num_fixed - len(self.day.keep)
+
+    @property
+    def needs(self) -> list[Need]:
+        """What it asks of a solver beyond the plain CVRP."""
+        asked: dict[Need, bool] = {
             "timing": self.instance.timing is not None,
             "direction": self.directed,
-            "fleet": self.max_routes is not None,
+            "fleet": self.day.max_vehicles is not None,
             "move_cost": self.move_cost > 0,
         }
         return [need for need, is_asked in asked.items() if is_asked]

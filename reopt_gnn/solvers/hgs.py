@@ -14,6 +14,7 @@ from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.scales import ODD
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers import adapting
+from reopt_gnn.solvers.abilities import Abilities, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 
@@ -31,14 +32,14 @@ class HGS:
     budget counts iterations in a row without improvement, the only count that HGS offers.
     """
 
-    keeps_edges = False
+    abilities = Abilities(keeps_edges=False)
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
         began = perf_counter()
         adapting.require("hygese", extra="hgs")
-        adapting.require_honoured(self, problem)
+        require_honoured(self, problem)
         adapting.require_whole(problem, "HGS")
         if len(problem.chains) > MAX_CLIENTS:
             raise InputError(f"HGS takes at most {MAX_CLIENTS:,} clients. Use solver='sisr'.")

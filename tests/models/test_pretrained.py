@@ -11,7 +11,7 @@ from reopt_gnn.benchmark.cases import Case
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.experiments.studies.guidance import Truth, guidance_table, guides, study
 from reopt_gnn.models.pretrained import Pretrained
-from reopt_gnn.pipeline.fixing import firmness
+from reopt_gnn.pipeline.hold import firmness
 from reopt_gnn.problem.generator import generate_city
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.solution import Day, edges_kept, giant_tour, route_edges

@@ -5,6 +5,7 @@ import pytest
 
 import reopt_gnn as rg
 from reopt_gnn.pipeline.chains import contract, fixed_paths, most_likely, repair
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.solution import giant_tour, route_edges
 from reopt_gnn.problem.vehicles import match_vehicles
 from tests.brute_force import brute_force
@@ -45,7 +46,8 @@ def test_a_count_of_edges_is_met_after_repair(count, paths):
 
 def test_contraction_keeps_only_the_ends_of_chains():
     instance = random_instance(0)
-    problem = contract(instance, instance.demands, [[0, 1, 2, 3], [4], [0, 5, 6, 0], [7, 0]])
+    day = DayProblem.plain(instance, instance.demands)
+    problem = contract(day, [[0, 1, 2, 3], [4], [0, 5, 6, 0], [7, 0]], [])
     assert problem.chains == [[1, 2, 3], [4], [7]]
     assert problem.tied.tolist() == [True, False, False, False, False, True]
     assert (problem.closed, problem.num_nodes, problem.num_fixed) == ([[5, 6]], 5, 7)

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.solvers.contracted import ContractedProblem
 from tests.brute_force import brute_force
@@ -29,7 +30,9 @@ def random_instance(seed, geometry="rounded", num_clients=7):
 
 def contracted(instance, chains, tied_ends=(), closed=()):
     tied = np.isin(np.arange(2 * len(chains)), tied_ends)
-    return ContractedProblem(instance, instance.demands, chains, tied, list(closed))
+    return ContractedProblem(
+        DayProblem.plain(instance, instance.demands), chains, tied, list(closed)
+    )
 
 
 def random_problem(seed):

@@ -1,11 +1,11 @@
 import pickle
 import sys
 import time
-from dataclasses import replace
 
 import pytest
 
 from reopt_gnn.io.vrplib.instances import read_instance
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem
@@ -39,7 +39,7 @@ def stand_in(folder, *arguments, **options):
 def test_the_program_sees_todays_demands_and_only_the_served_clients(tmp_path, geometry):
     instance = random_instance(0, geometry)
     demands = instance.check_demands([0, 1, 2, 3, 4, 0, 6, 7])
-    problem = replace(contracted(instance, [[5], [2], [7]]), demands=demands)
+    problem = contracted(instance, [[5], [2], [7]]).but(day=DayProblem.plain(instance, demands))
     result = stand_in(tmp_path).solve(problem, [], SECOND, 0)
     assert problem.expand(result.visits) == [[5], [2], [7]]
     seen = read_instance(tmp_path / "instance.vrp")

@@ -26,7 +26,7 @@ from reopt_gnn.models.baselines import Oracle
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.solvers.adapting import unmet
+from reopt_gnn.solvers.abilities import abilities_of
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +62,7 @@ def train(config: DictConfig, folder: Path, callbacks: Sequence[Callback] = ()) 
             (evaluator, _tuned(config, evaluator, method))
             for evaluator in evaluators
             for method in chosen
-            if not method.scorers or getattr(evaluator.solver, "keeps_edges", True)
+            if not method.scorers or abilities_of(evaluator.solver).keeps_edges
         ]
         for _, method in reversed(runs):  # A checkpoint keeps the threshold of the first solver.
             for scorer in (method.scorers or {}).values():
@@ -103,7 +103,7 @@ def _learners(config: DictConfig, folder: Path, callbacks: Sequence[Callback]) -
 
 def _for_times(config: DictConfig, evaluators: list[Evaluator]) -> list[Evaluator]:
     """Only the solvers that honour times."""
-    able = [one for one in evaluators if not unmet(one.solver, ["timing"])]
+    able = [one for one in evaluators if "timing" in abilities_of(one.solver).honours]
     if not able:
         raise InputError("These solvers cannot honour time windows or shifts. Use solver=pyvrp.")
     with open_dict(config):
@@ -128,7 +128,7 @@ def _check_methods(
             raise InputError(
                 f"Unknown method {name!r} in this run. Use some of {', '.join(known)}."
             )
-    can_fix = any(getattr(one.solver, "keeps_edges", True) for one in evaluators)
+    can_fix = any(abilities_of(one.solver).keeps_edges for one in evaluators)
     if asked and not can_fix and not {"warm", "cold"} & set(asked):
         raise InputError("These solvers keep no fixed edges. Add the method warm or cold.")
     config.evaluation.methods = asked

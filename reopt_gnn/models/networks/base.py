@@ -9,8 +9,7 @@ from torch import Tensor, nn
 from torch_geometric.data import Data
 
 from reopt_gnn.models.features.extras import Extras
-from reopt_gnn.pipeline.line import DEFAULT_THRESHOLD
-from reopt_gnn.pipeline.scorer import Score
+from reopt_gnn.pipeline.scorer import DEFAULT_THRESHOLD, Score
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, Solution

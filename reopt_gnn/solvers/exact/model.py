@@ -8,11 +8,11 @@ import numpy as np
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import has_whole_distances, positive_loads
+from reopt_gnn.solvers.adapting import has_integer_distances, positive_loads
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 
 MAX_POINTS = 1021  # VRPSolverEasy takes 1,022, the depot included.
-MAX_WHOLE_COST = 1e6  # Above it, the library's tolerances could hide a gain of 1.
+MAX_INTEGER_COST = 1e6  # Above it, the library's tolerances could hide a gain of 1.
 SCALED_COST = 1e5
 TOLERANCE = 1e-6
 
@@ -50,12 +50,14 @@ class ExactModel:
             if route
         )
         self.constant = problem.cost(incumbent) - self.variable
-        self.whole = self.variable <= MAX_WHOLE_COST and has_whole_distances(problem.instance)
-        self.scale = 1.0 if self.whole else SCALED_COST / (self.variable or 1.0)
+        self.is_integral = self.variable <= MAX_INTEGER_COST and has_integer_distances(
+            problem.instance
+        )
+        self.scale = 1.0 if self.is_integral else SCALED_COST / (self.variable or 1.0)
         self.toll = math.ceil(self.variable * self.scale / 2) + 1
         self.tolls = self.toll * int(self.paired.sum())
-        # A gain below `resolution` does not exist (whole distances) or is not looked for.
-        self.resolution = 1.0 if self.whole else TOLERANCE * self.variable
+        # A gain below `resolution` does not exist (integer distances) or is not looked for.
+        self.resolution = 1.0 if self.is_integral else TOLERANCE * self.variable
         self.cutoff = (self.variable - self.resolution / 2) * self.scale + self.tolls
 
     def as_json(self) -> dict[str, Any]:

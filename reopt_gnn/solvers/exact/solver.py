@@ -13,7 +13,8 @@ from typing import Any
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import feasible_start, is_feasible, require, require_honoured
+from reopt_gnn.solvers.abilities import Abilities, require_honoured
+from reopt_gnn.solvers.adapting import feasible_start, is_feasible, require
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.exact.model import ExactModel, points_of
@@ -32,12 +33,13 @@ class VRPSolver:
     """SISR finds an incumbent; VRPSolver, in a child process, beats it or proves it optimal.
 
     SISR gets `heuristic_share` of the time, and at most `max_heuristic_seconds`. "optimal" refers
-    to the problem given, fixed edges included. It is exact for whole distances, and holds to a
+    to the problem given, fixed edges included. It is exact for integer distances, and holds to a
     relative 1e-6 for unrounded ones and for costs above a million.
     """
 
     heuristic_share: float = 0.05
     max_heuristic_seconds: float = 2.0
+    abilities = Abilities()
 
     def __post_init__(self) -> None:
         if not (0 <= self.heuristic_share < 1 and self.max_heuristic_seconds >= 0):
@@ -101,10 +103,10 @@ def _judge(model: ExactModel, incumbent: Visits, answer: dict[str, Any]) -> Resu
     if finished:
         if not bound >= cost - 0.75 * model.resolution:
             return _failed(best, "its bound does not prove its claim")
-        return Result(best, "optimal", cost if model.whole else min(bound, cost))
+        return Result(best, "optimal", cost if model.is_integral else min(bound, cost))
     if not bound > model.constant:  # The root relaxation was not solved.
         return Result(best, "timeout")
-    if model.whole:
+    if model.is_integral:
         bound = float(math.ceil(bound - 0.25))  # Less a margin for the LP's tolerances.
     return Result(best, "timeout", min(bound, cost))
 

@@ -17,6 +17,7 @@ from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers import adapting
+from reopt_gnn.solvers.abilities import Abilities, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.outside.child import last_line, run_child
@@ -48,7 +49,7 @@ class Program:
     timeout: float | None = None
     iterations_per_second: float | None = None
     like_x: bool = False
-    keeps_edges = False
+    abilities = Abilities(keeps_edges=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.command, str) or not self.command:
@@ -66,7 +67,7 @@ class Program:
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
         began, name = perf_counter(), self.command[0]
-        adapting.require_honoured(self, problem)
+        require_honoured(self, problem)
         adapting.require_whole(problem, name)
         if shutil.which(name) is None:
             raise InputError(f"{name}: no such program. Give its path, or put it on the PATH.")

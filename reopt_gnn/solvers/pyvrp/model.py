@@ -9,12 +9,16 @@ from pyvrp.search import NeighbourhoodParams, compute_neighbours
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.problem.scales import usual_mean
-from reopt_gnn.solvers.adapting import has_whole_distances, longest_useful_edge, longest_usual_edge
+from reopt_gnn.solvers.adapting import (
+    has_integer_distances,
+    longest_useful_edge,
+    longest_usual_edge,
+)
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.pyvrp.times import NEVER, Times, decimal_scale, down, up
 
 MAX_CLIENTS = 20_000  # Set-up holds three dense matrices: 10 GB at this size.
-MAX_WHOLE_DISTANCE = 1e7
+MAX_INTEGER_DISTANCE = 1e7
 RESOLUTION = 1e5  # What the longest usual edge becomes where distances must be scaled.
 FORBIDDEN = 10  # The price of breaking a tie, in longest useful edges.
 MAX_ENTRY = 2**40  # Leaves room for sums and penalties in 64 bits.
@@ -43,7 +47,7 @@ class PyVRPModel:
             )
 
         usual = longest_usual_edge(problem) or 1.0
-        as_given = usual <= MAX_WHOLE_DISTANCE and has_whole_distances(problem.instance)
+        as_given = usual <= MAX_INTEGER_DISTANCE and has_integer_distances(problem.instance)
         self.scale = 1.0 if as_given else RESOLUTION / usual
         timing = problem.instance.timing
         if timing and not as_given:

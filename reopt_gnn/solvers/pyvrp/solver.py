@@ -18,7 +18,8 @@ from pyvrp.search import (
 from pyvrp.stop import MaxIterations, StoppingCriterion
 
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import feasible_start, made_feasible, require_honoured
+from reopt_gnn.solvers.abilities import Abilities, require_honoured
+from reopt_gnn.solvers.adapting import feasible_start, made_feasible
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.crowds import bundles_first
@@ -47,8 +48,7 @@ class PyVRP:
 
     tuned: bool = True
     contract: bool = True
-    gains_from_fixing = False
-    honours = ("direction", "fleet", "timing")
+    abilities = Abilities(honours=("direction", "fleet", "timing"), gains_from_fixing=False)
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int

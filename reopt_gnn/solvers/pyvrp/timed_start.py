@@ -65,10 +65,10 @@ class TimedRoutes:
         fleet, alone = model.problem.max_routes, lengths[0, stop] + lengths[stop, 0]
         if self.routes:
             number, place, left, right, load, length, *parts = np.hstack(self._gaps)
-            whole = Stretch(*parts[:3]).then(times.travel[left, stop], self.stops[stop])
-            whole = whole.then(times.travel[stop, right], Stretch(*parts[3:]))
+            trip = Stretch(*parts[:3]).then(times.travel[left, stop], self.stops[stop])
+            trip = trip.then(times.travel[stop, right], Stretch(*parts[3:]))
             detour = lengths[left, stop] + lengths[stop, right] - lengths[left, right]
-            fits = (whole.lateness <= 0) & (whole.duration <= times.max_duration)
+            fits = (trip.lateness <= 0) & (trip.duration <= times.max_duration)
             fits &= load + self.loads[stop] <= model.problem.instance.capacity
             fits &= (length + detour <= model.max_distance) & (detour < model.forbidden / 2)
             if fits.any():

@@ -26,9 +26,7 @@ class UncontractedModel(PyVRPModel):
             else:
                 clients += [[client] for client in path]
                 tied += [first, *[False] * (2 * len(path) - 2), last]
-        super().__init__(
-            ContractedProblem(problem.instance, problem.demands, clients, np.array(tied), closed)
-        )
+        super().__init__(ContractedProblem(problem.day, clients, np.array(tied), closed))
 
     def neighbours(self, count: int) -> dict[pyvrp.Activity, list[pyvrp.Activity]]:
         """By true distance, which the tolls would hide."""

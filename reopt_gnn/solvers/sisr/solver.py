@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes
-from reopt_gnn.solvers.adapting import require_honoured
+from reopt_gnn.solvers.abilities import Abilities, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.crowds import bundles_first
@@ -30,25 +30,33 @@ FIXING_EFFORT = 500  # Iterations for each client.
 FIXING_STARTS = 30  # This many starts halve it.
 
 
+def _fixing_share(num_clients: int, num_starts: int, budget: Budget) -> float:
+    """The share of a budget after which wrongly fixed edges cost more than contraction saves.
+
+    It comes sooner with a history, whose days are better starts with nothing fixed.
+    """
+    useful = FIXING_EFFORT * num_clients / (1 + (num_starts - 1) / FIXING_STARTS)
+    return useful / max(planned_iterations(budget), 1)
+
+
+def _warm_up(problem: ContractedProblem) -> None:
+    _load_kernel(problem.directed, problem.move_cost > 0)
+
+
 @dataclass(frozen=True)
 class SISR:
     """Ruin and recreate, and transfer chains. A zero budget just repairs the start, greedily."""
 
     tuning: Tuning = field(default_factory=Tuning)
-    # The hard part is packing, and heavy chains hinder that more than fewer items help.
-    chain_load = 0.3
-    gains_from_fixing = False
-    honours = ("direction", "fleet", "move_cost")
-    uses_threads = True
-    uses_firmness = True
-
-    def fixing_share(self, num_clients: int, num_starts: int, budget: Budget) -> float:
-        """The share of a budget after which wrongly fixed edges cost more than contraction saves.
-
-        It comes sooner with a history, whose days are better starts with nothing fixed.
-        """
-        useful = FIXING_EFFORT * num_clients / (1 + (num_starts - 1) / FIXING_STARTS)
-        return useful / max(planned_iterations(budget), 1)
+    abilities = Abilities(
+        honours=("direction", "fleet", "move_cost"),
+        gains_from_fixing=False,
+        chain_load=0.3,  # The hard part is packing, and heavy chains hinder that.
+        uses_threads=True,
+        uses_firmness=True,
+        fixing_share=_fixing_share,
+        warm_up=_warm_up,
+    )
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
@@ -103,10 +111,6 @@ class SISR:
             items.ends["hold"][:-2] = tuning.loose + tuning.firm * firmness
         return items
 
-    def warm_up(self, problem: ContractedProblem) -> None:
-        """Compile or load what only some days need. It is called before a day's clock starts."""
-        _load_kernel(problem.directed, problem.move_cost > 0)
-
 
 def prepare(instance: Instance) -> None:
     """Do what would make the first search of an instance slow."""
@@ -120,5 +124,6 @@ def _load_kernel(directed: bool, loyal: bool) -> None:
     instance = generate_instance(30)
     start = [list(range(1, instance.num_clients))]
     problem = ContractedProblem.whole(instance, instance.demands)
-    problem = replace(problem, directed=directed, move_cost=float(loyal), old=start)
+    day = replace(problem.day, directed=directed, move_cost=float(loyal))
+    problem = problem.but(day=day, old=start)
     SISR(Tuning(large=0, repair_share=0.3)).solve(problem, [start], Budget(iterations=2000), 0)

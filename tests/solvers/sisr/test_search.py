@@ -5,6 +5,7 @@ import pytest
 
 import reopt_gnn as rg
 from reopt_gnn.pipeline.chains import contract, fixed_paths, repair
+from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.solution import edges_kept, giant_tour, route_edges
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
@@ -34,7 +35,7 @@ def partly_fixed(size, seed):
     demands, tour = rg.Scenario.named("30L").draw(instance, rng), giant_tour(old)
     scores = rng.random(len(tour) - 1)
     fixed = repair(tour, scores > 0.6, scores, demands, instance.capacity)
-    return contract(instance, demands, fixed_paths(tour, fixed)), old
+    return contract(DayProblem.plain(instance, demands), fixed_paths(tour, fixed), []), old
 
 
 @pytest.mark.parametrize("size", [60, 500, 2000])
