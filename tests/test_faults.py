@@ -28,7 +28,7 @@ PARENTS = {
     f"run_child([sys.executable, '-c', {NOTE_AND_SLEEP!r}], 60, pathlib.Path('log'))",
 }
 KERNEL = """
-from reopt_gnn.solvers.sisr.jit import entry
+from reopt_gnn.solvers.sisr.runtime.jit import entry
 
 @entry
 def double(value):

@@ -16,7 +16,7 @@ from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
 from reopt_gnn.problem.solution import routes_cost
 from reopt_gnn.solvers.sisr import SISR
-from reopt_gnn.solvers.sisr.annealing.annealer import Tuning
+from reopt_gnn.solvers.sisr.tuning import Tuning
 
 
 def plain(days):

@@ -26,8 +26,8 @@ from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes, Solution, edges_kept, route_edges
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
-from reopt_gnn.solvers.sisr.building import items_of
-from reopt_gnn.solvers.sisr.items import Items
+from reopt_gnn.solvers.sisr.model.conversion import items_of
+from reopt_gnn.solvers.sisr.model.items import Items
 from reopt_gnn.solvers.sisr.tuning import Tuning
 
 FACTORS = (0.5, 1, 2, 4)

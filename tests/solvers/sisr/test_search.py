@@ -11,12 +11,12 @@ from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
 from reopt_gnn.solvers.sisr.annealing.annealer import Annealer
-from reopt_gnn.solvers.sisr.building import as_tour, as_visits, items_of
-from reopt_gnn.solvers.sisr.clock import Clock
-from reopt_gnn.solvers.sisr.items import tour_cost
-from reopt_gnn.solvers.sisr.population import NOWHERE
-from reopt_gnn.solvers.sisr.recombining.merge import merged
-from reopt_gnn.solvers.sisr.savings import savings_routes
+from reopt_gnn.solvers.sisr.construction.savings import savings_routes
+from reopt_gnn.solvers.sisr.model.conversion import items_of
+from reopt_gnn.solvers.sisr.model.items import tour_cost
+from reopt_gnn.solvers.sisr.model.tours import NOWHERE, as_tour, as_visits
+from reopt_gnn.solvers.sisr.population.partition_crossover import merged
+from reopt_gnn.solvers.sisr.runtime.clock import Clock
 from reopt_gnn.solvers.sisr.tuning import Tuning
 from tests.solvers.cases import checked_cost, optimum, random_problem
 

@@ -5,27 +5,28 @@ import math
 from reopt_gnn.solvers.sisr.annealing.links import begin_move, is_depot, uniform
 from reopt_gnn.solvers.sisr.annealing.recreate import recreate
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
-from reopt_gnn.solvers.sisr.annealing.state import CLOSED, RECENT, State
-from reopt_gnn.solvers.sisr.jit import entry, step
+from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
+from reopt_gnn.solvers.sisr.runtime.jit import entry, step
+from reopt_gnn.solvers.sisr.tuning import LEAST_CHANGE, RECENT
 
 
 @step
 def accept(state: State) -> None:
     now = state.counters[0]
     now.cost += now.distance_change
-    is_change = abs(now.distance_change) > 1e-3 * now.temperature  # Most put everything back.
+    is_change = abs(now.distance_change) > LEAST_CHANGE * now.temperature
     for index in range(now.num_moved):
-        chain = state.chains[state.moved[index]]
-        chain.route = state.pieces[chain.piece].route
+        item = state.items[state.moved[index]]
+        item.route = state.pieces[item.piece].route
     for index in range(now.num_touched):
         route = state.touched[index]
         record = state.routes[route]
         if is_depot(state, state.ends[now.first_depot + 2 * route].link):
-            record.load = CLOSED
+            record.load = UNUSED
             state.spare[now.num_spare] = route
             now.num_spare += 1
-        now.overloaded += now.capacity < record.load < CLOSED
-        now.overloaded -= now.capacity < record.saved_load < CLOSED
+        now.overloaded += now.capacity < record.load < UNUSED
+        now.overloaded -= now.capacity < record.saved_load < UNUSED
         record.saved_load = record.load
     for index in range(now.num_written):
         end = state.written[index]

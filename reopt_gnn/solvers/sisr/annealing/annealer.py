@@ -9,16 +9,27 @@ from numpy.typing import NDArray
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.sisr.annealing import state as records
 from reopt_gnn.solvers.sisr.annealing.anneal import anneal
-from reopt_gnn.solvers.sisr.annealing.state import MAX_PIECES, RECENT, State
+from reopt_gnn.solvers.sisr.annealing.state import MAX_PIECES, State
 from reopt_gnn.solvers.sisr.annealing.tours import load_tour, measure, read_tour
-from reopt_gnn.solvers.sisr.building import fewest_routes, num_routes, spacing_of
-from reopt_gnn.solvers.sisr.clock import Clock
-from reopt_gnn.solvers.sisr.items import Items
-from reopt_gnn.solvers.sisr.tuning import Tuning
-
-SLICE = 800  # Iterations between two looks at the clock.
-LONG_ROUTE = 25  # Longer ones make iterations slower, and so slices shorter.
-LEAST_PRICE = 1e-4  # Of a new edge, in spacings: enough to break ties in single precision.
+from reopt_gnn.solvers.sisr.model.items import Items, fewest_routes, spacing_of
+from reopt_gnn.solvers.sisr.model.tours import num_routes
+from reopt_gnn.solvers.sisr.runtime.clock import Clock
+from reopt_gnn.solvers.sisr.tuning import (
+    FASTEST_PRICE_RATE,
+    LEAST_EDGE_PRICE,
+    LEAST_PRICE,
+    LEAST_SLICE,
+    LEAST_SLICES,
+    LONG_ROUTE,
+    MOST_PRICE,
+    PRICE_MEMORY,
+    QUENCH_AFTER,
+    RECENT,
+    SLICE,
+    SLOWEST_PRICE_RATE,
+    WARM_END_SIZE,
+    Tuning,
+)
 
 
 class Annealer:
@@ -35,7 +46,7 @@ class Annealer:
         self.now = now = self.state.counters[0]
         now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
         unit = self.spacing / mean
-        now["min_price"], now["max_price"] = 0.1 * unit, 1e4 * unit
+        now["min_price"], now["max_price"] = LEAST_PRICE * unit, MOST_PRICE * unit
         now["max_load"] = items.capacity + math.ceil(tuning.slack * mean)
         # A unit of room is worth at least its share of a trip. This price is for one of overload.
         radial = 2 * float(np.median(items.ends["trip"])) / items.capacity
@@ -43,8 +54,8 @@ class Annealer:
 
     def start(self, tour: IntArray, new_edge_price: float = 0.0, fleet: int | None = None) -> None:
         """Begin at `tour`, with a price in spacings, and with `fleet` vehicles or any number."""
-        if self.items.whisker:
-            price = np.float32(max(new_edge_price, LEAST_PRICE) * self.spacing)
+        if self.items.epsilon:
+            price = np.float32(max(new_edge_price, LEAST_EDGE_PRICE) * self.spacing)
             np.multiply(self._holds, price, out=self.state.matrix)
             np.add(self.state.matrix, self._lengths, out=self.state.matrix)
         slots = len(self.state.routes)
@@ -67,19 +78,20 @@ class Annealer:
         iterations = max((until - since) * clock.planned, 1)
         # A short run has no time to recover from heat. A large one must end colder, since its
         # parts are rarely all at their best at once.
-        cold = tuning.cold * min(1, math.sqrt(125 / size))
+        cold = tuning.cold * min(1, math.sqrt(WARM_END_SIZE / size))
         hot = max(heat * tuning.hot * min(1, math.sqrt(iterations / size / tuning.recovery)), cold)
-        rate = min(max(tuning.price_swing / iterations, 4e-4), 5e-3)
+        rate = min(max(tuning.price_swing / iterations, SLOWEST_PRICE_RATE), FASTEST_PRICE_RATE)
         now["price_up"], now["price_down"] = math.exp(rate), math.exp(-tuning.price_fall * rate)
         stride = min(SLICE, 1 + LONG_ROUTE * SLICE // self._route_size)
+        stride = min(stride, LEAST_SLICE + int(iterations / LEAST_SLICES))
         while (progress := clock.progress()) < until:
             cooled, left = (progress - since) / (until - since), (until - progress) * clock.planned
-            quench = tuning.quench if cooled > 0.8 else 1.0
+            quench = tuning.quench if cooled > QUENCH_AFTER else 1.0
             now["temperature"] = quench * self.spacing * hot * (cold / hot) ** cooled
-            self._anneal(state, count := min(stride, math.ceil(left), 50 + int(iterations / 5)))
+            self._anneal(state, count := min(stride, math.ceil(left)))
             clock.spend(count)
             yield self._tour(best=False)
-        self.price *= (now["price"] / self.price) ** 0.3
+        self.price *= (now["price"] / self.price) ** PRICE_MEMORY
 
     def best(self) -> IntArray | None:
         return self._tour(best=True) if self.now["best_cost"] < np.inf else None
@@ -112,8 +124,8 @@ def _empty_state(items: Items, node_of: IntArray, matrix: NDArray[np.float32], s
     size = len(items.loads)
     slots = size + min(size, MAX_PIECES) + spare  # A move may open routes before it closes any.
     num_ends = 2 * (size + slots)
-    ends, chains = np.zeros(num_ends, dtype=records.END), np.zeros(size, dtype=records.CHAIN)
-    ends["node"][: 2 * size], chains["load"] = node_of, items.loads
+    ends, placed = np.zeros(num_ends, dtype=records.END), np.zeros(size, dtype=records.ITEM)
+    ends["node"][: 2 * size], placed["load"] = node_of, items.loads
     counters = np.zeros(1, dtype=records.COUNTERS)
     counters["first_depot"], counters["capacity"] = 2 * size, items.capacity
 
@@ -124,7 +136,7 @@ def _empty_state(items: Items, node_of: IntArray, matrix: NDArray[np.float32], s
         counters=counters,
         ends=ends,
         saved_ends=np.zeros(num_ends, dtype=records.END),
-        chains=chains,
+        items=placed,
         routes=np.zeros(slots, dtype=records.ROUTE),
         pieces=np.zeros(MAX_PIECES, dtype=records.PIECE),
         order=indices(MAX_PIECES),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reopt_gnn.solvers.sisr.annealing.state import State
-from reopt_gnn.solvers.sisr.jit import step
+from reopt_gnn.solvers.sisr.runtime.jit import step
 
 
 @step

@@ -12,13 +12,14 @@ from reopt_gnn.solvers.sisr.annealing.links import (
     uniform,
 )
 from reopt_gnn.solvers.sisr.annealing.state import State
-from reopt_gnn.solvers.sisr.jit import step, unsigned
-
-NEARBY_CLIENTS = 3  # A piece tries the routes of this many neighbours, except in a far look.
-FAR_LOOK_RATE = 0.15
-FAR_LOOK_ROUTES = 64  # A far look tries all routes up to this many, else those of all neighbours.
-BLINK_RATE = 0.01
-NEW_ROUTE_RATE = 0.01
+from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
+from reopt_gnn.solvers.sisr.tuning import (
+    BLINK_RATE,
+    FAR_LOOK_RATE,
+    FAR_LOOK_ROUTES,
+    NEARBY_CLIENTS,
+    NEW_ROUTE_RATE,
+)
 
 
 @step
@@ -54,8 +55,8 @@ def list_candidates(state: State, item: int, load: int, allowance: float) -> int
     else:
         known = state.num_near[item]
         for rank in range(known if now.look_far else min(NEARBY_CLIENTS, known)):
-            chain = state.chains[state.near[item, rank]]
-            count = consider(state, chain.route, count, load, allowance)
+            neighbour = state.items[state.near[item, rank]]
+            count = consider(state, neighbour.route, count, load, allowance)
     return count
 
 

@@ -1,4 +1,4 @@
-"""Ruin: take strings of neighbouring chains out of a few routes."""
+"""Ruin: take strings of neighbouring items out of a few routes."""
 
 from reopt_gnn.solvers.sisr.annealing.links import (
     add_load,
@@ -10,27 +10,31 @@ from reopt_gnn.solvers.sisr.annealing.links import (
     touch,
     uniform,
 )
-from reopt_gnn.solvers.sisr.annealing.state import MAX_STRING, MAX_STRINGS, RECENT, State
-from reopt_gnn.solvers.sisr.jit import step, unsigned
-
-SPLIT_RATE = 0.1
-TAIL_RATE = 0.05  # Moves that take whole tails as single pieces, so that routes can swap them.
-DRIFT_RATE = 0.2  # Moves in which each string lies near the last, and not near the first.
-RECENT_FOCUS = 0.25  # Moves centred where an earlier one has just changed something.
-OVERLOAD_FOCUS = 0.8  # Moves centred on an overloaded route, while there is one.
-FOCUS_TRIES = 64
+from reopt_gnn.solvers.sisr.annealing.state import State
+from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
+from reopt_gnn.solvers.sisr.tuning import (
+    DRIFT_RATE,
+    FOCUS_TRIES,
+    MAX_STRING,
+    MAX_STRINGS,
+    OVERLOAD_FOCUS,
+    RECENT,
+    RECENT_FOCUS,
+    SPLIT_RATE,
+    TAIL_RATE,
+)
 
 
 @step
 def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
-    """Remove the chain that follows the end `anchor`, or all up to the depot, as one piece."""
+    """Remove the item that follows the end `anchor`, or all up to the depot, as one piece."""
     now = state.counters[0]
     head = after = state.ends[anchor].link
     load = 0
     while True:
-        chain = state.chains[after >> 1]
-        chain.piece = now.num_pieces
-        load += chain.load
+        item = state.items[after >> 1]
+        item.piece = now.num_pieces
+        load += item.load
         state.moved[now.num_moved] = after >> 1
         now.num_moved += 1
         tail = after ^ 1
@@ -49,9 +53,9 @@ def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
 
 
 @step
-def remove_string(state: State, chain: int, route: int, tails: bool) -> None:
-    """Remove consecutive pieces around `chain`; a split string leaves a stretch in place."""
-    anchor = state.ends[2 * chain + below(state, 2)].link
+def remove_string(state: State, item: int, route: int, tails: bool) -> None:
+    """Remove consecutive pieces around `item`; a split string leaves a stretch in place."""
+    anchor = state.ends[2 * item + below(state, 2)].link
     take_piece(state, anchor, route, tails)
     count = below(state, MAX_STRING)
     turn_at = below(state, count + 1)
@@ -75,7 +79,7 @@ def choose_centre(state: State) -> int:
     if now.overloaded and uniform(state) < OVERLOAD_FOCUS:
         for _ in range(FOCUS_TRIES):
             end = below(state, now.first_depot)
-            if state.routes[state.chains[end >> 1].route].load > now.capacity:
+            if state.routes[state.items[end >> 1].route].load > now.capacity:
                 return unsigned(end >> 1)
     if now.num_recent and uniform(state) < RECENT_FOCUS:
         return state.recent[below(state, min(now.num_recent, RECENT))]
@@ -91,11 +95,11 @@ def remove_strings(state: State) -> None:
     tails = uniform(state) < TAIL_RATE
     rank, drifts = 0, uniform(state) < DRIFT_RATE
     while rank <= state.num_near[centre]:
-        chain = state.near[centre, rank - 1] if rank else centre
-        route, rank = state.chains[chain].route, rank + 1
+        item = state.near[centre, rank - 1] if rank else centre
+        route, rank = state.items[item].route, rank + 1
         if state.routes[route].touched_at != now.iteration:
             touch(state, route)
-            remove_string(state, chain, route, tails)
+            remove_string(state, item, route, tails)
             if now.num_touched == strings:
                 return
             if drifts:

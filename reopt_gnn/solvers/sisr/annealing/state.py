@@ -1,7 +1,7 @@
 """The state of an annealing run.
 
-Routes are undirected linked lists of ends. Chain `i` has the ends `2i` and `2i + 1`, and each end
-links to the end across the edge, so a chain is reversed just by how it is linked. Route `r` is a
+Routes are undirected linked lists of ends. Item `i` has the ends `2i` and `2i + 1`, and each end
+links to the end across the edge, so an item is reversed just by how it is linked. Route `r` is a
 ring through its own copy of the depot, whose ends are `first_depot + 2r` and the one after.
 """
 
@@ -10,18 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reopt_gnn.solvers.sisr.jit import record
+from reopt_gnn.solvers.sisr.runtime.jit import record
+from reopt_gnn.solvers.sisr.tuning import MAX_STRING, MAX_STRINGS
 
-MAX_STRINGS = 4  # Per move.
-MAX_STRING = 4  # Pieces in a string.
 MAX_PIECES = MAX_STRINGS * MAX_STRING
-RECENT = 32  # Changed chains that are remembered; a power of two.
-CLOSED = 2**60  # The load of a route that is not in use: nothing fits it.
+UNUSED = 2**60  # The load of a route that is not in use: nothing fits it.
 
 END = record(link="u4", node="u4", span="f4")  # `span` is the length of the edge at this end.
-CHAIN = record(load="i8", route="u4", piece="u4")
+ITEM = record(load="i8", route="u4", piece="u4")
 ROUTE = record(load="i8", saved_load="i8", touched_at="i8", seen_at="i8")
-# A piece is a removed run of chains that is put back whole, in either direction.
+# A piece is a removed run of items that is put back whole, in either direction.
 PIECE = record(head="u4", tail="u4", load="i8", chord="f8", key="f8", route="u4")
 COUNTERS = record(
     random="u8",
@@ -60,12 +58,12 @@ class State(NamedTuple):
     counters: NDArray[Any]  # One COUNTERS record.
     ends: NDArray[Any]
     saved_ends: NDArray[Any]  # The ends as of the last accepted move.
-    chains: NDArray[Any]
+    items: NDArray[Any]
     routes: NDArray[Any]
     pieces: NDArray[Any]
     order: NDArray[np.uint32]  # Pieces, in the order of insertion.
     spare: NDArray[np.uint32]  # A stack of the routes not in use.
-    moved: NDArray[np.uint32]  # Chains, routes and ends that this move changed.
+    moved: NDArray[np.uint32]  # Items, routes and ends that this move changed.
     touched: NDArray[np.uint32]
     written: NDArray[np.uint32]
     candidates: NDArray[np.uint32]  # Routes that the piece in hand may join.
@@ -75,5 +73,5 @@ class State(NamedTuple):
     matrix: NDArray[np.float32]  # Between the ends' nodes, the price of new edges included.
     near: NDArray[np.uint32]  # As in `Items`.
     num_near: NDArray[np.uint32]
-    recent: NDArray[np.uint32]  # A ring of the chains that were last given new neighbours.
-    seeds: NDArray[np.uint32]  # Chains to draw the centre of a ruin from.
+    recent: NDArray[np.uint32]  # A ring of the items that were last given new neighbours.
+    seeds: NDArray[np.uint32]  # Items to draw the centre of a ruin from.

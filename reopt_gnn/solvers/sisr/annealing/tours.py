@@ -7,19 +7,19 @@ from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.sisr.annealing.anneal import accept, keep_if_best
 from reopt_gnn.solvers.sisr.annealing.links import begin_move, chord, is_depot, open_route
 from reopt_gnn.solvers.sisr.annealing.recreate import insert
-from reopt_gnn.solvers.sisr.annealing.state import CLOSED, State
-from reopt_gnn.solvers.sisr.items import Items, is_old, length
-from reopt_gnn.solvers.sisr.jit import entry, step, unsigned
+from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
+from reopt_gnn.solvers.sisr.model.items import Items, is_old, length
+from reopt_gnn.solvers.sisr.runtime.jit import entry, step, unsigned
 
 
 @step
 def pick_up(state: State, visit: int) -> None:
-    """Begin a move whose only piece is a chain that is in no route yet."""
+    """Begin a move whose only piece is an item that is in no route yet."""
     begin_move(state)
-    now, piece, chain = state.counters[0], state.pieces[0], state.chains[visit >> 1]
-    piece.head, piece.tail, piece.load = visit, visit ^ 1, chain.load
+    now, piece, item = state.counters[0], state.pieces[0], state.items[visit >> 1]
+    piece.head, piece.tail, piece.load = visit, visit ^ 1, item.load
     piece.chord = chord(state, piece.head, piece.tail)
-    chain.piece, state.moved[0], now.num_moved = 0, visit >> 1, 1
+    item.piece, state.moved[0], now.num_moved = 0, visit >> 1, 1
 
 
 @entry
@@ -42,7 +42,7 @@ def clear(state: State) -> None:
     now.num_spare = len(state.routes)
     now.cost, now.best_cost, now.overloaded, now.routes_used = 0.0, np.inf, 0, 0
     for route in range(len(state.routes)):
-        state.routes[route].load = state.routes[route].saved_load = CLOSED
+        state.routes[route].load = state.routes[route].saved_load = UNUSED
         state.spare[now.num_spare - 1 - route] = route
     for end in range(len(state.ends)):
         state.ends[end].link, state.ends[end].span = end ^ 1, 0

@@ -1,1 +1,1 @@
-"""Transfer chains: passing load from route to route along a shortest path (Glover 1996)."""
+"""Transfers: passing load from route to route along a shortest path (Glover 1996)."""

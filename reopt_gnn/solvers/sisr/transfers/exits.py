@@ -8,21 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from reopt_gnn.solvers.sisr.items import Items, length
-from reopt_gnn.solvers.sisr.jit import step, unsigned
-from reopt_gnn.solvers.sisr.layout import Layout
-from reopt_gnn.solvers.sisr.transfers.state import BUCKETS, MAX_EXITS, Chains
+from reopt_gnn.solvers.sisr.model.items import Items, length
+from reopt_gnn.solvers.sisr.model.layout import Layout
+from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
+from reopt_gnn.solvers.sisr.transfers.state import State
+from reopt_gnn.solvers.sisr.tuning import (
+    BUCKETS,
+    BUCKETS_PER_DOUBLING,
+    EVEN_BUCKETS,
+    MAX_EXITS,
+    NEIGHBOUR_WORK,
+)
 
-EVEN_BUCKETS = 8
+EXITS_PER_NEIGHBOUR = 20  # The most that four calls of `try_edge` offer.
 
 
 @step
-def bucket_of(chains: Chains, amount: int) -> int:
+def bucket_of(state: State, amount: int) -> int:
     """Small amounts are told apart evenly, and large ones by ratio."""
-    units = amount / chains.settings[0].load_unit
+    units = amount / state.settings[0].load_unit
     if units < EVEN_BUCKETS:
         return int(units)
-    return min(EVEN_BUCKETS + int(4 * math.log2(units / EVEN_BUCKETS)), BUCKETS - 1)
+    return min(
+        EVEN_BUCKETS + int(BUCKETS_PER_DOUBLING * math.log2(units / EVEN_BUCKETS)), BUCKETS - 1
+    )
 
 
 @step
@@ -35,9 +44,9 @@ def fill(items: Items, left: int, right: int, head: int, tail: int, price: float
 
 
 @step
-def sort_exits(chains: Chains, row: int) -> None:
+def sort_exits(state: State, row: int) -> None:
     """Shell sort; the slot after the last is scratch space."""
-    exits, size, gap = chains.exits[row], chains.shelves[row].size, 40
+    exits, size, gap = state.exits[row], state.shelves[row].size, 40
     while gap:
         for index in range(gap, size):
             exits[MAX_EXITS] = exits[index]
@@ -50,29 +59,29 @@ def sort_exits(chains: Chains, row: int) -> None:
 
 
 @step
-def keep_exits(chains: Chains, layout: Layout, row: int, since: int) -> None:
+def keep_exits(state: State, layout: Layout, row: int, since: int) -> None:
     """Drop the exits above the ceiling, and those to routes that changed after `since`."""
-    shelf, size = chains.shelves[row], 0
+    shelf, size = state.shelves[row], 0
     for index in range(shelf.size):
-        exit_ = chains.exits[row, index]
+        exit_ = state.exits[row, index]
         is_cheap = exit_.cost < shelf.ceiling or exit_.target == len(layout.routes) - 1
         if is_cheap and layout.routes[exit_.target].changed_at <= since:
-            chains.slots[exit_.target, exit_.bucket] = size
-            chains.exits[row, size] = exit_
+            state.slots[exit_.target, exit_.bucket] = size
+            state.exits[row, size] = exit_
             size += 1
     shelf.size = size
 
 
 @step
-def offer(chains: Chains, row: int, cost: float, amount: int, target: int, span: Any) -> None:
-    shelf, bucket = chains.shelves[row], bucket_of(chains, amount)
-    slot = chains.slots[target, bucket]
-    exit_ = chains.exits[row, slot]
+def offer(state: State, row: int, cost: float, amount: int, target: int, span: Any) -> None:
+    shelf, bucket = state.shelves[row], bucket_of(state, amount)
+    slot = state.slots[target, bucket]
+    exit_ = state.exits[row, slot]
     if slot >= shelf.size or exit_.target != target or exit_.bucket != bucket:
         if shelf.size == MAX_EXITS:
             return
-        chains.slots[target, bucket] = shelf.size
-        exit_ = chains.exits[row, shelf.size]
+        state.slots[target, bucket] = shelf.size
+        exit_ = state.exits[row, shelf.size]
         shelf.size += 1
     elif exit_.cost <= cost:
         return
@@ -90,7 +99,7 @@ def reach(size: int, position: int, side: int, count: int) -> tuple[int, int]:
 
 @step
 def try_edge(
-    chains: Chains,
+    state: State,
     layout: Layout,
     items: Items,
     row: int,
@@ -104,7 +113,7 @@ def try_edge(
 
     The string runs backwards if `side` is 0, and what the target gives back if `its_side` is.
     """
-    settings, shelf, stops = chains.settings[0], chains.shelves[row], layout.stops
+    settings, shelf, stops = state.settings[0], state.shelves[row], layout.stops
     ours, theirs = layout.routes[shelf.route], layout.routes[target]
     price, ceiling = layout.counters[0].price, shelf.ceiling if theirs.size else np.inf
     here, there = unsigned(ours.start + position), unsigned(theirs.start + gap)
@@ -132,7 +141,7 @@ def try_edge(
             cost = joined - stops[edge].span + length(items, far, beyond, price)
             cost += length(items, behind, ahead, price)
             if cost < ceiling:
-                offer(chains, row, cost, given, target, (first, last, gap, gap))
+                offer(state, row, cost, given, target, (first, last, gap, gap))
         if has_more and given > taken and (count == 1 or given - taken <= bulk):
             its_edge = unsigned(there - 1 + 2 * its_side)
             after = stops[unsigned(its_edge - 1 + its_side)].visit ^ (1 - its_side)
@@ -142,7 +151,7 @@ def try_edge(
                 cost += fill(items, behind, ahead, beyond, beyond ^ 1, price)
                 if cost < ceiling:
                     span = first, last, gap - 1 + its_side, gap + its_side
-                    offer(chains, row, cost, given - taken, target, span)
+                    offer(state, row, cost, given - taken, target, span)
 
     # The two tails change routes.
     given = stops[unsigned(here + 1 - side)].carried
@@ -152,22 +161,22 @@ def try_edge(
     if cost < ceiling:
         first, last = reach(ours.size, position, side, ours.size)
         its_first, its_last = reach(theirs.size, gap - 1 + its_side, its_side, theirs.size)
-        offer(chains, row, cost, amount, target, (first, last, its_first, its_last))
+        offer(state, row, cost, amount, target, (first, last, its_first, its_last))
 
 
 @step
-def list_exits(chains: Chains, layout: Layout, items: Items, number: int) -> int:
+def list_exits(state: State, layout: Layout, items: Items, number: int) -> int:
     """Bring a route's exits up to date, and return their row."""
-    settings, now, route = chains.settings[0], layout.counters[0], layout.routes[number]
-    row, new_route = number % len(chains.shelves), len(layout.routes) - 1
-    shelf = chains.shelves[row]
+    settings, now, route = state.settings[0], layout.counters[0], layout.routes[number]
+    row, new_route = number % len(state.shelves), len(layout.routes) - 1
+    shelf = state.shelves[row]
     if shelf.route != number or shelf.listed_at < route.changed_at:
         shelf.route, shelf.listed_at, shelf.size, shelf.ceiling = number, -1, 0, settings.ceiling
     since = shelf.listed_at
-    if since == now.clock:
+    if since == now.version:
         return row
-    shelf.listed_at = now.clock
-    keep_exits(chains, layout, row, since)
+    shelf.listed_at = now.version
+    keep_exits(state, layout, row, since)
     edges = 0
     for position in range(1, route.size + 1):
         visit = layout.stops[route.start + position].visit
@@ -179,16 +188,16 @@ def list_exits(chains: Chains, layout: Layout, items: Items, number: int) -> int
                 target, anchor = seat.route, seat.position
             if target == number or layout.routes[target].changed_at <= since:
                 continue
-            if shelf.size > MAX_EXITS - 20:
-                sort_exits(chains, row)
-                shelf.ceiling = chains.exits[row, MAX_EXITS // 2].cost
-                keep_exits(chains, layout, row, now.clock)
+            if shelf.size > MAX_EXITS - EXITS_PER_NEIGHBOUR:
+                sort_exits(state, row)
+                shelf.ceiling = state.exits[row, MAX_EXITS // 2].cost
+                keep_exits(state, layout, row, now.version)
             for sides in range(4 if rank < near else 2):
                 side, its_side = sides & 1, sides >> 1
                 gap = anchor + its_side
-                try_edge(chains, layout, items, row, position, side, target, gap, its_side)
+                try_edge(state, layout, items, row, position, side, target, gap, its_side)
             edges += 1
-    settings.work += route.size + 4 * edges
+    settings.work += route.size + NEIGHBOUR_WORK * edges
     if edges:
-        sort_exits(chains, row)
+        sort_exits(state, row)
     return row

@@ -1,4 +1,4 @@
-"""The cheapest transfer chain from a route, by a best-first search over (route, excess).
+"""The cheapest transfer from a route, by a best-first search over (route, excess).
 
 A path's routes are distinct, and the stretches that two steps change in one route share no edge.
 So the steps' costs add up exactly. It ends in a route with room, a new one, or its own first.
@@ -8,30 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from reopt_gnn.solvers.sisr.items import Items
-from reopt_gnn.solvers.sisr.jit import step
-from reopt_gnn.solvers.sisr.layout import Layout
+from reopt_gnn.solvers.sisr.model.items import Items
+from reopt_gnn.solvers.sisr.model.layout import Layout
+from reopt_gnn.solvers.sisr.runtime.jit import step
 from reopt_gnn.solvers.sisr.transfers.exits import bucket_of, list_exits
-from reopt_gnn.solvers.sisr.transfers.state import MAX_EXITS, Chains
+from reopt_gnn.solvers.sisr.transfers.state import State
+from reopt_gnn.solvers.sisr.tuning import LABEL_WORK, MAX_EXITS, MAX_RETURNS
 
 FINISHED, ORIGIN = 0, 1  # Two labels with places of their own.
-MAX_RETURNS = 2
 
 
 @step
-def push(chains: Chains, label: int) -> None:
-    settings, heap, cost = chains.settings[0], chains.heap, chains.labels[label].cost
+def push(state: State, label: int) -> None:
+    settings, heap, cost = state.settings[0], state.heap, state.labels[label].cost
     place = settings.heap_size
     settings.heap_size += 1
-    while place and chains.labels[heap[(place - 1) >> 1]].cost > cost:
+    while place and state.labels[heap[(place - 1) >> 1]].cost > cost:
         heap[place] = heap[(place - 1) >> 1]
         place = (place - 1) >> 1
     heap[place] = label
 
 
 @step
-def pop(chains: Chains) -> int:
-    settings, heap, labels = chains.settings[0], chains.heap, chains.labels
+def pop(state: State) -> int:
+    settings, heap, labels = state.settings[0], state.heap, state.labels
     settings.heap_size -= 1
     cheapest, last, place = heap[0], heap[settings.heap_size], 0
     while 2 * place + 1 < settings.heap_size:
@@ -47,11 +47,11 @@ def pop(chains: Chains) -> int:
 
 
 @step
-def worth(chains: Chains, shed: int, overload: int) -> float:
+def worth(state: State, shed: int, overload: int) -> float:
     """What the first route gains by shedding, which makes a part comparable with the whole."""
     if overload <= 0:
         return 0.0
-    settings = chains.settings[0]
+    settings = state.settings[0]
     return settings.relief * min(shed, overload) + settings.cure * (shed >= overload)
 
 
@@ -62,24 +62,24 @@ def overlap(entered: Any, left: Any) -> bool:
 
 
 @step
-def has_reached(chains: Chains, label: int, route: int) -> bool:
-    while label != ORIGIN and chains.steps[label].target != route:
-        label = chains.labels[label].parent
+def has_reached(state: State, label: int, route: int) -> bool:
+    while label != ORIGIN and state.steps[label].target != route:
+        label = state.labels[label].parent
     return label != ORIGIN
 
 
 @step
-def extend(chains: Chains, layout: Layout, items: Items, index: int, margin: float) -> None:
-    settings, now, finished = chains.settings[0], layout.counters[0], chains.labels[FINISHED]
-    label, entered, origin = chains.labels[index], chains.steps[index], chains.steps[ORIGIN].target
+def extend(state: State, layout: Layout, items: Items, index: int, margin: float) -> None:
+    settings, now, finished = state.settings[0], layout.counters[0], state.labels[FINISHED]
+    label, entered, origin = state.labels[index], state.steps[index], state.steps[ORIGIN].target
     overload = layout.routes[origin].load - items.capacity
     may_open = now.num_routes - now.num_spare < settings.max_routes
-    row = list_exits(chains, layout, items, entered.target)
-    for rank in range(chains.shelves[row].size):
-        exit_ = chains.exits[row, rank]
+    row = list_exits(state, layout, items, entered.target)
+    for rank in range(state.shelves[row].size):
+        exit_ = state.exits[row, rank]
         cost, target = label.cost + exit_.cost, exit_.target
         if index == ORIGIN:
-            cost -= worth(chains, exit_.amount, overload)
+            cost -= worth(state, exit_.amount, overload)
         elif cost >= finished.cost + margin:
             break
         if exit_.amount < label.excess or overlap(entered, exit_):
@@ -89,44 +89,44 @@ def extend(chains: Chains, layout: Layout, items: Items, index: int, margin: flo
         # A route that is overloaded already need only pass on what it gets.
         excess = exit_.amount - max(items.capacity - layout.routes[target].load, 0)
         if target == origin:
-            opening = chains.steps[label.opening]
+            opening = state.steps[label.opening]
             shed, excess = opening.amount - exit_.amount, 0
             if shed < min(overload, 1) or overlap(exit_, opening):
                 continue
-            cost += worth(chains, opening.amount, overload) - worth(chains, shed, overload)
+            cost += worth(state, opening.amount, overload) - worth(state, shed, overload)
         place, bucket = FINISHED, 0
         if excess > 0:
-            place, bucket = settings.num_labels, bucket_of(chains, excess)
-            best = chains.best[target, bucket]
+            place, bucket = settings.num_labels, bucket_of(state, excess)
+            best = state.best[target, bucket]
             if cost >= finished.cost + margin or (
                 best.search == settings.search and best.cost <= cost
             ):
                 continue
         elif cost >= finished.cost:
             continue
-        if has_reached(chains, index, target):
+        if has_reached(state, index, target):
             continue
-        new = chains.labels[place]
+        new = state.labels[place]
         new.cost, new.excess, new.parent, new.bucket = cost, excess, index, bucket
         new.opening = place if index == ORIGIN else label.opening
-        chains.steps[place] = exit_
+        state.steps[place] = exit_
         if place != FINISHED:
-            best = chains.best[target, bucket]
+            best = state.best[target, bucket]
             best.cost, best.search = cost, settings.search
             settings.num_labels += 1
-            push(chains, place)
-    settings.work += 10
+            push(state, place)
+    settings.work += LABEL_WORK
 
 
 @step
-def is_dominated(chains: Chains, index: int) -> bool:
+def is_dominated(state: State, index: int) -> bool:
     """Whether the search has gone on from this route with no more excess, at about this cost.
 
     Going on from every cheaper label would take exponential time, since steps can be negative.
     """
-    settings, label, route = chains.settings[0], chains.labels[index], chains.steps[index].target
-    reached = chains.reached[route]
-    if chains.best[route, label.bucket].cost < label.cost:
+    settings, label, route = state.settings[0], state.labels[index], state.steps[index].target
+    reached = state.reached[route]
+    if state.best[route, label.bucket].cost < label.cost:
         return True
     if reached.search != settings.search:
         reached.search, reached.times = settings.search, 0
@@ -139,28 +139,28 @@ def is_dominated(chains: Chains, index: int) -> bool:
 
 
 @step
-def find_path(chains: Chains, layout: Layout, items: Items, origin: int, bound: float) -> bool:
+def find_path(state: State, layout: Layout, items: Items, origin: int, bound: float) -> bool:
     """Look for a path that costs less than `bound`, and leave its last label in FINISHED.
 
     From an overloaded route, it must shed load. From another, it must not overload it.
     """
-    settings, finished = chains.settings[0], chains.labels[FINISHED]
+    settings, finished = state.settings[0], state.labels[FINISHED]
     settings.search += 1
     settings.num_labels, settings.heap_size = 2, 0
     finished.cost, finished.parent = bound, -1
-    label, entered = chains.labels[ORIGIN], chains.steps[ORIGIN]
+    label, entered = state.labels[ORIGIN], state.steps[ORIGIN]
     label.cost, label.excess, label.bucket = 0.0, 0, 0
     entered.target, entered.its_first, entered.its_last = origin, -1, -1
     # A cycle that gains has a first step from which every part of it gains, so it needs no margin.
     margin = settings.margin if bound == np.inf else 0.0
-    push(chains, ORIGIN)
-    while settings.heap_size and settings.num_labels + MAX_EXITS <= len(chains.labels):
-        index = pop(chains)
-        label = chains.labels[index]
+    push(state, ORIGIN)
+    while settings.heap_size and settings.num_labels + MAX_EXITS <= len(state.labels):
+        index = pop(state)
+        label = state.labels[index]
         if index != ORIGIN:
             if label.cost >= finished.cost + margin:
                 break
-            if is_dominated(chains, index):
+            if is_dominated(state, index):
                 continue
-        extend(chains, layout, items, index, margin)
+        extend(state, layout, items, index, margin)
     return finished.parent >= 0

@@ -1,14 +1,11 @@
-"""The state of the search for transfer chains."""
+"""The state of the search for transfers."""
 
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.jit import record
-
-BUCKETS = 32  # Amounts of load that count as different.
-MAX_EXITS = 128  # Per route.
+from reopt_gnn.solvers.sisr.runtime.jit import record
 
 # An exit is a way for a route to pass `amount` on to a `target`: it gives the stops from `first`
 # to before `last`, and takes the target's from `its_first` to before `its_last`, or none.
@@ -47,7 +44,7 @@ SETTINGS = record(
 )
 
 
-class Chains(NamedTuple):
+class State(NamedTuple):
     settings: NDArray[Any]  # One record.
     exits: NDArray[Any]  # [num_shelves, MAX_EXITS]: a cache, the cheapest first.
     shelves: NDArray[Any]

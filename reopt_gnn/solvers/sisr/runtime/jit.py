@@ -91,5 +91,8 @@ def _folder(cache: Path) -> Path | None:
 @cache
 def _digest() -> str:
     """Numba notices a change only in a cached function's own file, so this covers them all."""
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-    return hashlib.sha256(b"".join(s for s in sources if b"sisr.jit import" in s)).hexdigest()[:16]
+    package = Path(__file__).parents[1]
+    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
+    compiled = [source for source in sources if b"runtime.jit import" in source]
+    compiled.append((package / "tuning.py").read_bytes())  # Its constants are compiled in.
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Driving a stretch of a route the other way, where distances differ by direction.
+"""2-opt: driving a stretch of a route the other way, where distances differ by direction.
 
 No other move can: they all keep each item's way in and way out.
 """
@@ -6,26 +6,25 @@ No other move can: they all keep each item's way in and way out.
 import numpy as np
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.items import Items, depot_end, length
-from reopt_gnn.solvers.sisr.jit import entry, step
+from reopt_gnn.solvers.sisr.model.items import Items, depot_end, length
+from reopt_gnn.solvers.sisr.runtime.jit import entry, step
+from reopt_gnn.solvers.sisr.tuning import LONGEST_REVERSAL
 
-LONGEST = 150  # Items in a stretch.
 
-
-def turned(items: Items, tour: IntArray) -> IntArray:
+def two_opt(items: Items, tour: IntArray) -> IntArray:
     if not items.ends[0]["side"]:
         return tour
-    _turn(items, tour := tour.copy())
+    _reverse_stretches(items, tour := tour.copy())
     return tour
 
 
 @step
 def _best_last(items: Items, tour: IntArray, first: int) -> int:
     """Where the stretch from `first` on ends that gains most by being turned; `first` if none."""
-    depot, price = depot_end(items), items.whisker
+    depot, price = depot_end(items), items.epsilon
     left = tour[first - 1] ^ 1 if first and tour[first - 1] >= 0 else depot
     best, most, inner = first, 0.0, 0.0
-    for last in range(first, min(first + LONGEST, len(tour))):
+    for last in range(first, min(first + LONGEST_REVERSAL, len(tour))):
         visit = tour[last]
         if visit < 0 or items.ends[visit].node != items.ends[visit ^ 1].node:
             break
@@ -43,7 +42,7 @@ def _best_last(items: Items, tour: IntArray, first: int) -> int:
 
 
 @entry
-def _turn(items: Items, tour: IntArray) -> None:
+def _reverse_stretches(items: Items, tour: IntArray) -> None:
     for first in range(len(tour)):
         last = _best_last(items, tour, first)
         for offset in range((last - first + 1) // 2):

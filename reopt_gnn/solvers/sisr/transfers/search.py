@@ -1,23 +1,26 @@
-"""Transfer chains on one plan, behind a small Python interface."""
+"""Transfers on one plan, behind a small Python interface."""
 
 import numpy as np
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.building import spacing_of
-from reopt_gnn.solvers.sisr.clock import Clock
-from reopt_gnn.solvers.sisr.items import Items
-from reopt_gnn.solvers.sisr.layout import lay_out, tour_of
-from reopt_gnn.solvers.sisr.transfers import state
-from reopt_gnn.solvers.sisr.transfers.moves import run_chains
-from reopt_gnn.solvers.sisr.transfers.state import BUCKETS, MAX_EXITS, Chains
-from reopt_gnn.solvers.sisr.tuning import Tuning
+from reopt_gnn.solvers.sisr.model.items import Items, spacing_of
+from reopt_gnn.solvers.sisr.model.layout import lay_out, tour_of
+from reopt_gnn.solvers.sisr.runtime.clock import Clock
+from reopt_gnn.solvers.sisr.transfers import state as records
+from reopt_gnn.solvers.sisr.transfers.moves import run_transfers
+from reopt_gnn.solvers.sisr.transfers.state import State
+from reopt_gnn.solvers.sisr.tuning import (
+    BUCKETS,
+    LABELS_PER_SHELF,
+    MAX_EXITS,
+    MAX_LABELS,
+    MAX_SHELVES,
+    WORK_SLICE,
+    Tuning,
+)
 
-MAX_SHELVES = 16_384
-MAX_LABELS = 100_000
-WORK = 5000  # Between two looks at the clock: about half a millisecond.
 
-
-class Mover:
+class Transfers:
     def __init__(
         self,
         items: Items,
@@ -29,26 +32,26 @@ class Mover:
         """`tour` visits every item. The price is in spacings."""
         self._work_rate = tuning.chain_work
         self._spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
-        price = items.whisker and items.whisker + new_edge_price * self._spacing
+        price = items.epsilon and items.epsilon + new_edge_price * self._spacing
         self.items, self.layout = items, lay_out(items, tour, price)
         size, routes = len(items.loads), len(self.layout.routes)
         shelves = min(2 * int(self.layout.counters[0]["num_routes"]) + 8, MAX_SHELVES)
-        labels = min(200 * shelves, MAX_LABELS)
-        self.chains = Chains(
-            settings=np.zeros(1, dtype=state.SETTINGS),
-            exits=np.empty((shelves, MAX_EXITS + 1), dtype=state.EXIT),
-            shelves=np.zeros(shelves, dtype=state.SHELF),
+        labels = min(LABELS_PER_SHELF * shelves, MAX_LABELS)
+        self.state = State(
+            settings=np.zeros(1, dtype=records.SETTINGS),
+            exits=np.empty((shelves, MAX_EXITS + 1), dtype=records.EXIT),
+            shelves=np.zeros(shelves, dtype=records.SHELF),
             slots=np.zeros((routes, BUCKETS), dtype=np.uint8),
-            labels=np.empty(labels, dtype=state.LABEL),
-            steps=np.empty(labels, dtype=state.EXIT),
+            labels=np.empty(labels, dtype=records.LABEL),
+            steps=np.empty(labels, dtype=records.EXIT),
             heap=np.empty(labels, dtype=np.int64),
-            best=np.zeros((routes, BUCKETS), dtype=state.BEST),
-            reached=np.zeros(routes, dtype=state.REACHED),
+            best=np.zeros((routes, BUCKETS), dtype=records.BEST),
+            reached=np.zeros(routes, dtype=records.REACHED),
             path=np.empty(routes, dtype=np.int64),
             numbers=np.empty(routes, dtype=np.int64),
             tour=np.empty(size + routes, dtype=np.int64),
         )
-        settings = self.chains.settings[0]
+        settings = self.state.settings[0]
         for name, value in {
             "bulk": tuning.bulk * mean,
             "again": tuning.again * self._spacing,
@@ -79,7 +82,7 @@ class Mover:
         return not len(self.overloaded)
 
     def shorten(self, clock: Clock, until: float, around: IntArray | None = None) -> None:
-        """Apply chains and cycles that gain: from all routes, or those of the items `around`."""
+        """Apply paths and cycles that gain: from all routes, or those of the items `around`."""
         seats = self.layout.seats if around is None else self.layout.seats[around]
         origins = np.unique(seats["route"]).astype(np.int64)
         while len(origins):
@@ -89,10 +92,12 @@ class Mover:
 
     @property
     def _changes(self) -> int:
-        return int(self.layout.counters[0]["clock"])
+        return int(self.layout.counters[0]["version"])
 
     def _run(self, origins: IntArray, gain: float, clock: Clock, until: float) -> None:
         while len(origins) and clock.progress() < until:
-            done, work = run_chains(self.chains, self.layout, self.items, origins, gain, WORK)
+            done, work = run_transfers(
+                self.state, self.layout, self.items, origins, gain, WORK_SLICE
+            )
             origins = origins[done:]
             clock.spend(1 + work // self._work_rate)

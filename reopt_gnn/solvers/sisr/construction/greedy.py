@@ -3,13 +3,10 @@
 import numpy as np
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.items import Items, depot_end, length
-from reopt_gnn.solvers.sisr.jit import entry, step
-from reopt_gnn.solvers.sisr.layout import Layout, lay_out, replace_routes, tour_of
-
-FEW_ITEMS = (
-    1000  # Up to here an item tries the edges at all others, and not only at its neighbours.
-)
+from reopt_gnn.solvers.sisr.model.items import Items, depot_end, length
+from reopt_gnn.solvers.sisr.model.layout import Layout, lay_out, replace_routes, tour_of
+from reopt_gnn.solvers.sisr.runtime.jit import entry, step
+from reopt_gnn.solvers.sisr.tuning import FEW_ITEMS
 
 
 def made_feasible(items: Items, tour: IntArray) -> IntArray:

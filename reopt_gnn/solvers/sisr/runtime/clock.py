@@ -3,8 +3,7 @@
 from time import perf_counter
 
 from reopt_gnn.solvers.base import Budget
-
-NOMINAL_RATE = 700_000  # Iterations a second. It only plans how a time limit is divided.
+from reopt_gnn.solvers.sisr.tuning import NOMINAL_RATE
 
 
 def planned_iterations(budget: Budget) -> float:

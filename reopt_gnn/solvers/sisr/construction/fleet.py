@@ -3,11 +3,10 @@
 import random
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.building import as_tour, as_visits, num_routes
-from reopt_gnn.solvers.sisr.greedy import completed
-from reopt_gnn.solvers.sisr.items import Items
-
-CHOICE = 3  # A route to empty or to halve is one of this many lightest or heaviest.
+from reopt_gnn.solvers.sisr.construction.greedy import completed
+from reopt_gnn.solvers.sisr.model.items import Items
+from reopt_gnn.solvers.sisr.model.tours import as_tour, as_visits, num_routes
+from reopt_gnn.solvers.sisr.tuning import FLEET_CHOICE
 
 
 def with_routes(
@@ -26,9 +25,9 @@ def with_routes(
     routes = sorted(as_visits(tour), key=lambda route: sum(weights[visit >> 1] for visit in route))
     if more < 0:
         for _ in range(-more):
-            routes.pop(int(rng.random() ** 2 * min(CHOICE, len(routes))))
+            routes.pop(int(rng.random() ** 2 * min(FLEET_CHOICE, len(routes))))
         return completed(items, as_tour(routes), price, count)
-    long = [route for route in routes if len(route) > 1][-(more + CHOICE - 1) :]
+    long = [route for route in routes if len(route) > 1][-(more + FLEET_CHOICE - 1) :]
     for route in rng.sample(long, min(more, len(long))):
         routes.append(route[len(route) // 2 :])
         del route[len(route) // 2 :]

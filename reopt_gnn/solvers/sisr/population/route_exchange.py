@@ -1,25 +1,23 @@
-"""A child of two plans, for a run to start from."""
+"""A child of two plans that has routes of each, for a run to start from."""
 
 import random
 from collections import Counter
 
-import numpy as np
-
-from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.contracted import Visits
+from reopt_gnn.solvers.sisr.tuning import MOST_EXCHANGED
 
 
 def cross(host: Visits, donor: Visits, rng: random.Random) -> Visits:
     """Replace a group of the host's routes by the donor's routes that overlap them most.
 
-    Chains that neither part covers are left out, for the search to insert.
+    Items that neither part covers are left out, for the search to insert.
     """
     in_host = {visit >> 1: index for index, route in enumerate(host) for visit in route}
     in_donor = {visit >> 1: index for index, route in enumerate(donor) for visit in route}
     different = [i for i, route in enumerate(donor) if len({in_host[v >> 1] for v in route}) > 1]
     if not different:
         return host
-    wanted = rng.randint(1, max(1, 2 * len(different) // 3))
+    wanted = rng.randint(1, max(1, int(MOST_EXCHANGED * len(different))))
     given: list[int] = []
     dropped: list[int] = []
     host_overlap: Counter[int] = Counter()
@@ -41,15 +39,3 @@ def _take_largest(overlap: Counter[int], taken: list[int]) -> bool:
     if left:
         taken.append(max(left, key=overlap.__getitem__))
     return bool(left)
-
-
-def differing(one: IntArray, other: IntArray) -> IntArray:
-    """The items whose neighbours differ between two tours that visit them all."""
-
-    def signature(tour: IntArray) -> IntArray:
-        row = np.append(0, (tour >> 1) + 1)
-        sums = np.zeros(row.max() + 1, dtype=np.int64)
-        sums[row[1:-1]] = row[:-2] ** 2 + row[2:] ** 2
-        return sums[1:]
-
-    return np.flatnonzero(signature(one) != signature(other))

@@ -1,6 +1,5 @@
-"""From a contracted problem to the kernel's items, and from visits to tours and back."""
+"""From a contracted problem and its starts to items and tours."""
 
-from itertools import pairwise
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,11 +8,10 @@ from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.solution import Routes, adjacency, giant_tour
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-from reopt_gnn.solvers.sisr.items import END, IN, NEIGHBOURS, OUT, ROUNDINGS, Items, list_near
-
-MAX_DENSE_NODES = 1500  # Beyond this, computing a distance beats fetching it from memory.
-WHISKER = 1e-7  # In spacings.
+from reopt_gnn.solvers.contracted import ContractedProblem
+from reopt_gnn.solvers.sisr.model.items import END, IN, OUT, ROUNDINGS, Items, list_near
+from reopt_gnn.solvers.sisr.model.tours import as_tour
+from reopt_gnn.solvers.sisr.tuning import EPSILON, MAX_DENSE_NODES, NEIGHBOURS
 
 
 class Geometry(NamedTuple):
@@ -63,7 +61,7 @@ def items_of(problem: ContractedProblem) -> Items:
         known.matrix,
         ROUNDINGS[instance.rounding],
         instance.capacity,
-        WHISKER * instance.spacing if problem.old else 0.0,
+        EPSILON * instance.spacing if problem.old else 0.0,
         len(problem.chains) if problem.max_routes is None else problem.max_routes,
     )
     listed_by = np.full(len(items.loads), -1)
@@ -81,31 +79,8 @@ def coarser(items: Items, ends: IntArray, loads: IntArray, owner: IntArray) -> I
     return part
 
 
-def spacing_of(items: Items) -> float:
-    """The unit of length where these items are."""
-    return float(items.ends["spacing"][:-2].mean())
-
-
-def as_tour(visits: Visits) -> IntArray:
-    return np.array([visit for route in visits if route for visit in (*route, -1)], dtype=np.int64)
-
-
-def as_visits(tour: IntArray) -> Visits:
-    listed, stops = tour.tolist(), np.flatnonzero(tour < 0).tolist()
-    return [listed[first + 1 : last] for first, last in pairwise([-1, *stops])]
-
-
-def num_routes(tour: IntArray) -> int:
-    return int(np.count_nonzero(tour < 0))
-
-
 def _no_neighbours(size: int) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
     return np.zeros((size, NEIGHBOURS), dtype=np.uint32), np.zeros(size, dtype=np.uint32)
-
-
-def fewest_routes(items: Items) -> int:
-    """What the total load needs."""
-    return max(-(-int(items.loads.sum()) // items.capacity), 1)
 
 
 def projected(problem: ContractedProblem, routes: Routes) -> IntArray:

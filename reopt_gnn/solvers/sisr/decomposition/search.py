@@ -1,4 +1,4 @@
-"""Large problems, a few neighbouring routes at a time, and most where the day has changed."""
+"""Which region is searched next, and for how long: most where the day has changed."""
 
 import random
 from functools import partial
@@ -8,21 +8,24 @@ from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.base import Budget
-from reopt_gnn.solvers.sisr.carving import Carver, Region
-from reopt_gnn.solvers.sisr.clock import Clock
-from reopt_gnn.solvers.sisr.crew import Crew
-from reopt_gnn.solvers.sisr.items import Items, tour_cost
-from reopt_gnn.solvers.sisr.layout import lay_out, replace_routes, tour_of
-from reopt_gnn.solvers.sisr.population import Population
-from reopt_gnn.solvers.sisr.tuning import Tuning
+from reopt_gnn.solvers.sisr.decomposition.region import Region, RegionBuilder
+from reopt_gnn.solvers.sisr.model.items import Items, tour_cost
+from reopt_gnn.solvers.sisr.model.layout import lay_out, replace_routes, tour_of
+from reopt_gnn.solvers.sisr.population.evolution import Population
+from reopt_gnn.solvers.sisr.runtime.clock import Clock
+from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
+from reopt_gnn.solvers.sisr.tuning import (
+    DISTURBED_REACH,
+    GAIN_MEMORY,
+    LAST_REGION_STRETCH,
+    LEAST_REGION_EFFORT,
+    Tuning,
+)
 
 QUIET, DISTURBED = 0, 1
-REACH = 4  # Items that are worth searching, for each one that is disturbed.
-LEAST_EFFORT = 12  # Iterations for each item: with fewer, setting a region up would take longer.
-MEMORY = 0.8
 
 
-class Regions:
+class RegionSearch:
     """Regions centre on the least visited item of one of two kinds: disturbed today, or quiet.
 
     Each kind gets time in proportion to what it has lately gained for it. So a good old plan is
@@ -36,9 +39,9 @@ class Regions:
         clock: Clock,
         tuning: Tuning,
         rng: random.Random,
-        crew: Crew,
+        pool: ThreadPool,
     ) -> None:
-        self.items, self.clock, self.tuning, self.rng, self.crew = items, clock, tuning, rng, crew
+        self.items, self.clock, self.tuning, self.rng, self.pool = items, clock, tuning, rng, pool
         self.kinds = np.flatnonzero(~is_disturbed), np.flatnonzero(is_disturbed)
         self.turns = np.random.default_rng(rng.getrandbits(32)).random(len(is_disturbed))
         self.gained, self.spent = np.zeros(2), np.zeros(2)
@@ -46,23 +49,24 @@ class Regions:
     def improve(self, tour: IntArray, until: float) -> IntArray:
         """Search the feasible `tour` up to the progress `until`."""
         clock, layout = self.clock, lay_out(self.items, tour)
-        carver = Carver(self.items, layout)
+        builder = RegionBuilder(self.items, layout)
         while (progress := clock.progress()) < until:
             kind = self._next_kind()
-            regions = self._carve(carver, self.kinds[kind])
+            regions = self._regions(builder, self.kinds[kind])
             size = np.mean([len(region.items.loads) for region in regions])
             share = self._effort(kind) * size / clock.planned
-            budget = clock.take(progress + share if progress + 1.4 * share < until else until)
+            is_last = progress + LAST_REGION_STRETCH * share >= until
+            budget = clock.take(until if is_last else progress + share)
             seeds = [self.rng.getrandbits(32) for _ in regions]
             search = partial(self._search, budget=budget, fading=1 - progress)
             jobs = [partial(search, *job) for job in zip(regions, seeds, strict=True)]
-            self.gained[kind] *= MEMORY
-            for region, found in zip(regions, self.crew.run(jobs), strict=True):
+            self.gained[kind] *= GAIN_MEMORY
+            for region, found in zip(regions, self.pool.run(jobs), strict=True):
                 gain = tour_cost(region.items, region.start) - tour_cost(region.items, found)
-                if gain > self.items.whisker / 2:
+                if gain > self.items.epsilon / 2:
                     self.gained[kind] += gain
                     replace_routes(layout, self.items, region.routes, region.expand(found))
-            self.spent[kind] = MEMORY * self.spent[kind] + share
+            self.spent[kind] = GAIN_MEMORY * self.spent[kind] + share
         return tour_of(layout)
 
     def _next_kind(self) -> int:
@@ -80,19 +84,21 @@ class Regions:
     def _effort(self, kind: int) -> float:
         """Iterations for each item of a region: with more time, both longer and more visits."""
         size = len(self.turns)
-        active = min(size, REACH * len(self.kinds[DISTURBED])) if kind == DISTURBED else size
-        per_item = self.crew.size * self.clock.planned / max(active, self.tuning.region_size)
-        return max(self.tuning.region_effort * per_item**0.5, LEAST_EFFORT)
+        active = (
+            min(size, DISTURBED_REACH * len(self.kinds[DISTURBED])) if kind == DISTURBED else size
+        )
+        per_item = self.pool.size * self.clock.planned / max(active, self.tuning.region_size)
+        return max(self.tuning.region_effort * per_item**0.5, LEAST_REGION_EFFORT)
 
-    def _carve(self, carver: Carver, centres: IntArray) -> list[Region]:
+    def _regions(self, builder: RegionBuilder, centres: IntArray) -> list[Region]:
         """A region for each thread, with no route in common."""
-        layout, regions = carver.layout, []
+        layout, regions = builder.layout, []
         taken = np.zeros(len(layout.routes), dtype=np.uint8)
-        size = min(self.tuning.region_size, len(self.turns) // min(self.crew.size, 2))
+        size = min(self.tuning.region_size, len(self.turns) // min(self.pool.size, 2))
         while len(centres):
-            regions.append(carver.carve(int(centres[self.turns[centres].argmin()]), size, taken))
+            regions.append(builder.around(int(centres[self.turns[centres].argmin()]), size, taken))
             self.turns[regions[-1].free] += np.linspace(1, 0.5, len(regions[-1].free))
-            if len(regions) == self.crew.size:
+            if len(regions) == self.pool.size:
                 break
             centres = centres[taken[layout.seats["route"][centres]] == 0]
         return regions

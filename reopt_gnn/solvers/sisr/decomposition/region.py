@@ -1,4 +1,4 @@
-"""Cutting a region out of a plan, as a problem of its own."""
+"""A few neighbouring routes of a plan, as a problem of their own."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.building import coarser, fewest_routes
-from reopt_gnn.solvers.sisr.items import Items
-from reopt_gnn.solvers.sisr.jit import entry
-from reopt_gnn.solvers.sisr.layout import Layout, routes_in_use, tour_of
+from reopt_gnn.solvers.sisr.model.conversion import coarser
+from reopt_gnn.solvers.sisr.model.items import Items, fewest_routes
+from reopt_gnn.solvers.sisr.model.layout import Layout, routes_in_use, tour_of
+from reopt_gnn.solvers.sisr.runtime.jit import entry
+from reopt_gnn.solvers.sisr.tuning import MAX_GROWTH, MIN_ROUTES
 
-MIN_ROUTES = 4
-MAX_GROWTH = 2.3  # Where long routes make a region larger than this, its rim is contracted.
 FREE, QUEUED = 1, 2  # Marks of items,
 TAKEN, OURS = 1, 2  # and of routes.
 
@@ -39,14 +38,14 @@ class Region:
         return np.where(tour.repeat(sizes) < 0, -1, visits)
 
 
-class Carver:
+class RegionBuilder:
     def __init__(self, items: Items, layout: Layout) -> None:
         self.items, self.layout = items, layout
         self._owner = np.full(len(items.loads), -1)
         self._marks = np.zeros(len(items.loads), dtype=np.uint8)
         self._queue = np.empty(len(items.loads), dtype=np.int64)
 
-    def carve(self, centre: int, size: int, taken: NDArray[np.uint8]) -> Region:
+    def around(self, centre: int, size: int, taken: NDArray[np.uint8]) -> Region:
         """The routes nearest to `centre` that are not `taken`, until they hold `size` items."""
         items, marks, routes = self.items, self._marks, np.empty(size + MIN_ROUTES, np.int64)
         most = int(MAX_GROWTH * size)

@@ -3,14 +3,13 @@
 import numpy as np
 
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
-
-NEIGHBOURS = 30
+from reopt_gnn.solvers.sisr.tuning import SAVINGS_NEIGHBOURS
 
 
 def savings_routes(problem: ContractedProblem) -> Visits:
     """Start with a route for each chain, and join the routes whose joining saves most."""
     instance, ends = problem.instance, problem.ends
-    near = instance.neighbours[ends, :NEIGHBOURS]
+    near = instance.neighbours[ends, :SAVINGS_NEIGHBOURS]
     ours, rank = np.nonzero(problem.chain_of[near] > np.arange(len(ends))[:, None] >> 1)
     theirs = 2 * problem.chain_of[near[ours, rank]]
     ours, theirs = np.tile(ours, 2), np.concatenate([theirs, theirs + 1])

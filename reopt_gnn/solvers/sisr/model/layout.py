@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.items import Items, depot_end, length
-from reopt_gnn.solvers.sisr.jit import entry, record, step
+from reopt_gnn.solvers.sisr.model.items import Items, depot_end, length
+from reopt_gnn.solvers.sisr.runtime.jit import entry, record, step
 
 # `carried` is the load of the stops before this one, and `span` the edge that leads to it.
 STOP = record(visit="i8", carried="i8", span="f8")
 ROUTE = record(start="i8", size="i8", load="i8", changed_at="i8")
 SEAT = record(route="i4", position="i4")
-COUNTERS = record(top="i8", limit="i8", clock="i8", num_routes="i8", num_spare="i8", price="f8")
+COUNTERS = record(top="i8", limit="i8", version="i8", num_routes="i8", num_spare="i8", price="f8")
 
 
 class Layout(NamedTuple):
@@ -76,11 +76,11 @@ def _compact(layout: Layout) -> None:
 def replace_routes(layout: Layout, items: Items, numbers: IntArray, tour: IntArray) -> None:
     """Put the routes of `tour` in the place of those with these `numbers`, in their order."""
     now = layout.counters[0]
-    now.clock += 1
+    now.version += 1
     for index in range(len(numbers) - 1, -1, -1):
         route = layout.routes[numbers[index]]
         route.start = route.size = route.load = 0
-        route.changed_at = now.clock
+        route.changed_at = now.version
         layout.spare[now.num_spare] = numbers[index]
         now.num_spare += 1
     if now.top + 2 * len(tour) > now.limit:
@@ -94,7 +94,7 @@ def replace_routes(layout: Layout, items: Items, numbers: IntArray, tour: IntArr
             now.num_routes += now.num_spare == 0
             now.num_spare = max(now.num_spare - 1, 0)
             route = layout.routes[number]
-            route.start, route.size, route.changed_at = now.top, last - first, now.clock
+            route.start, route.size, route.changed_at = now.top, last - first, now.version
             previous = depot_end(items)
             for position in range(route.size + 2):
                 stop = layout.stops[now.top + position]

@@ -17,9 +17,6 @@ from reopt_gnn.solvers.sisr.annealing.anneal import (
 )
 from reopt_gnn.solvers.sisr.annealing.links import begin_move, open_route, uniform
 from reopt_gnn.solvers.sisr.annealing.recreate import (
-    BLINK_RATE,
-    FAR_LOOK_RATE,
-    NEW_ROUTE_RATE,
     cheapest_gap,
     consider,
     insert,
@@ -28,9 +25,10 @@ from reopt_gnn.solvers.sisr.annealing.recreate import (
     surcharge,
 )
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
-from reopt_gnn.solvers.sisr.annealing.state import CLOSED, State
+from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
 from reopt_gnn.solvers.sisr.annealing.tours import clear, pick_up
-from reopt_gnn.solvers.sisr.jit import entry, step, unsigned
+from reopt_gnn.solvers.sisr.runtime.jit import entry, step, unsigned
+from reopt_gnn.solvers.sisr.tuning import BLINK_RATE, FAR_LOOK_RATE, NEW_ROUTE_RATE
 
 
 @step
@@ -64,7 +62,7 @@ def place_piece(state: State, fees: FloatArray, homes: IntArray, index: int, mos
     )
     count = consider(state, unsigned(home), count, piece.load, most)
     if piece.load <= now.capacity and now.num_spare > now.min_spare:
-        fresh = home if state.routes[home].load == CLOSED else state.spare[now.num_spare - 1]
+        fresh = home if state.routes[home].load == UNUSED else state.spare[now.num_spare - 1]
     is_forced = fresh >= 0 and index == state.order[0] and uniform(state) < NEW_ROUTE_RATE
     least, best, best_anchor = most, -1, unsigned(0)
     for slot in range(count if is_forced else 0, count + (fresh >= 0)):
@@ -85,7 +83,7 @@ def place_piece(state: State, fees: FloatArray, homes: IntArray, index: int, mos
 
 
 @entry
-def anneal_loyally(state: State, fees: FloatArray, homes: IntArray, iterations: int) -> None:
+def anneal_with_fees(state: State, fees: FloatArray, homes: IntArray, iterations: int) -> None:
     """`homes` has each item's cheapest vehicle."""
     now = state.counters[0]
     for _ in range(iterations):
@@ -94,7 +92,7 @@ def anneal_loyally(state: State, fees: FloatArray, homes: IntArray, iterations: 
         remove_strings(state)
         for index in range(now.num_moved):
             item = state.moved[index]
-            now.distance_change -= fees[item, min(state.chains[item].route, fees.shape[1] - 1)]
+            now.distance_change -= fees[item, min(state.items[item].route, fees.shape[1] - 1)]
         sort_pieces(state)
         now.look_far = uniform(state) < FAR_LOOK_RATE
         is_placed = True

@@ -1,7 +1,7 @@
 """A problem as the kernel sees it, and the length of its edges.
 
 Item `i` is a chain of clients with the ends `2i` and `2i + 1`. The two ends after the last item's
-are the depot. A tour lists each route's visits, followed by -1.
+are the depot.
 """
 
 import math
@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.jit import entry, record, step
+from reopt_gnn.solvers.sisr.runtime.jit import entry, record, step
+from reopt_gnn.solvers.sisr.tuning import FLEET_FINE, NEIGHBOURS
 
 ROUNDINGS = {"none": 0, "nearest": 1, "up": 2, "down": 3, "dimacs": 4}
-NEIGHBOURS = 40
 
 # `before` and `after` are the node's neighbours in the old plan, or -1. `trip` is from the depot.
 # A new edge's price is multiplied by the sum of its ends' `hold`.
@@ -32,7 +32,6 @@ END = record(
     tied="u1",
     side="u1",
 )
-FLEET_FINE = 1000  # Each route beyond the fleet makes a tour count this many times over.
 
 
 class Items(NamedTuple):
@@ -43,8 +42,18 @@ class Items(NamedTuple):
     matrix: NDArray[np.float32]  # Between nodes. Empty where distances are computed.
     rounding: int
     capacity: int
-    whisker: float  # A price on new edges so small that it only breaks ties.
+    epsilon: float  # A price on new edges so small that it only decides between equals.
     max_routes: int
+
+
+def spacing_of(items: Items) -> float:
+    """The unit of length where these items are."""
+    return float(items.ends["spacing"][:-2].mean())
+
+
+def fewest_routes(items: Items) -> int:
+    """What the total load needs."""
+    return max(-(-int(items.loads.sum()) // items.capacity), 1)
 
 
 @step
@@ -105,7 +114,7 @@ def tour_cost(items: Items, tour: IntArray) -> float:
     cost, load, last, routes = 0.0, 0, depot_end(items), 0
     for visit in tour:
         end = depot_end(items) if visit < 0 else visit
-        cost += length(items, last, end, items.whisker)
+        cost += length(items, last, end, items.epsilon)
         load = 0 if visit < 0 else load + items.loads[visit >> 1]
         if load > items.capacity:
             return np.inf

@@ -8,20 +8,30 @@ import numpy as np
 
 from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.sisr.annealing.annealer import Annealer
-from reopt_gnn.solvers.sisr.building import as_tour, as_visits, fewest_routes, num_routes
-from reopt_gnn.solvers.sisr.clock import Clock
-from reopt_gnn.solvers.sisr.fleet import with_routes
-from reopt_gnn.solvers.sisr.greedy import completed, made_feasible
-from reopt_gnn.solvers.sisr.items import Items, tour_cost
-from reopt_gnn.solvers.sisr.recombining.crossing import cross, differing
-from reopt_gnn.solvers.sisr.recombining.merge import merged
-from reopt_gnn.solvers.sisr.transfers.mover import Mover
-from reopt_gnn.solvers.sisr.tuning import Tuning
-from reopt_gnn.solvers.sisr.turning import turned
-
-NOWHERE = np.empty(0, dtype=np.int64)
-LEAN_FOUNDERS = 1, 4  # These runs try one vehicle fewer, if the total load allows it.
-PARTNERS = 4  # A run's result takes parts from this many of the best members.
+from reopt_gnn.solvers.sisr.annealing.two_opt import two_opt
+from reopt_gnn.solvers.sisr.construction.fleet import with_routes
+from reopt_gnn.solvers.sisr.construction.greedy import completed, made_feasible
+from reopt_gnn.solvers.sisr.model.items import Items, fewest_routes, tour_cost
+from reopt_gnn.solvers.sisr.model.tours import NOWHERE, as_tour, as_visits, differing, num_routes
+from reopt_gnn.solvers.sisr.population.partition_crossover import merged
+from reopt_gnn.solvers.sisr.population.route_exchange import cross
+from reopt_gnn.solvers.sisr.runtime.clock import Clock
+from reopt_gnn.solvers.sisr.transfers.search import Transfers
+from reopt_gnn.solvers.sisr.tuning import (
+    CHILD_EFFORT,
+    CHILD_POWER,
+    CULLING_POWER,
+    FEWER_RATE,
+    FOUNDER_POWER,
+    FULL_POPULATION_SIZE,
+    LEAN_FOUNDERS,
+    LEAST_CHILD_SHARE,
+    LONE_DISCOUNT,
+    MAX_FOUNDERS,
+    PARTNERS,
+    SECOND_RUN_LEAD,
+    Tuning,
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -45,7 +55,7 @@ class Population:
         self.annealer = Annealer(items, tuning, self.rng.getrandbits(32))
         self.members: list[Member] = []  # The best first.
         self.by_fleet: dict[int, Member] = {}  # The best result with each number of vehicles.
-        self._shortened = np.inf  # The best plan's cost when chains last searched it.
+        self._shortened = np.inf  # The best plan's cost when transfers last searched it.
 
     def evolve(
         self, starts: Sequence[IntArray], heat: float, focus: IntArray = NOWHERE
@@ -53,11 +63,12 @@ class Population:
         """The best plan found from `starts`, which may be overloaded or lack items."""
         tuning, clock, size = self.tuning, self.clock, len(self.items.loads)
         effort = clock.planned / size  # Iterations for each item.
-        founders = tuning.population * effort**0.45 * min(1, 150 / size)
+        founders = tuning.population * effort**FOUNDER_POWER * min(1, FULL_POPULATION_SIZE / size)
         if len(starts) < founders:  # Runs from one start need longer to differ.
-            founders = max(len(starts), founders * tuning.lone_population - 2)
-        founders = max(1, min(round(founders), 200))
-        children = round(tuning.children * founders * (effort / 500) ** 0.25) * (founders > 1)
+            founders = max(len(starts), founders * tuning.lone_population - LONE_DISCOUNT)
+        founders = max(1, min(round(founders), MAX_FOUNDERS))
+        children = round(tuning.children * founders * (effort / CHILD_EFFORT) ** CHILD_POWER)
+        children *= founders > 1
         founding = tuning.founding_share if children else 1.0
 
         self.members = [self._member(made_feasible(self.items, starts[0]))]
@@ -66,8 +77,9 @@ class Population:
                 self._found(starts[index % len(starts)], index, end, heat, focus)
         for index in range(children):
             end = founding + (1 - founding) * (index + 1) / children
-            if clock.progress() < end - 0.3 * (1 - founding) / children:
-                del self.members[max(2, 1 + round(founders * (1 - index / children) ** 2.5)) :]
+            if clock.progress() < end - LEAST_CHILD_SHARE * (1 - founding) / children:
+                survivors = 1 + round(founders * (1 - index / children) ** CULLING_POWER)
+                del self.members[max(2, survivors) :]
                 self._breed(end)
         return self.members[0].tour
 
@@ -117,11 +129,11 @@ class Population:
             if lead > self.tuning.rescue:
                 promise = self._repaired(promise, 1.0, num_routes(promise))
             found.append(self._member(made_feasible(items, promise)))
-            if is_last or lead < 2 or min(found) < self.members[0]:
+            if is_last or lead < SECOND_RUN_LEAD or min(found) < self.members[0]:
                 break
             # This fleet would win if only its load could be packed, so it gets as long again.
             start, heat, end = promise, 0.0, min(1.0, clock.progress() + end - began)
-        self._admit(self._member(turned(items, min(found).tour)))
+        self._admit(self._member(two_opt(items, min(found).tour)))
 
     def _admit(self, member: Member) -> None:
         items, fleet = self.items, num_routes(member.tour)
@@ -134,9 +146,9 @@ class Population:
             self.members = sorted([*self.members, member])
         self._graft(member.tour)
         if self.members[0].cost < self._shortened and self.clock.progress() < 1:
-            mover = Mover(items, self.members[0].tour, self.tuning)
-            mover.shorten(self.clock, 1.0)
-            self.members[0] = self._member(mover.tour())
+            transfers = Transfers(items, self.members[0].tour, self.tuning)
+            transfers.shorten(self.clock, 1.0)
+            self.members[0] = self._member(transfers.tour())
             self._shortened = self.members[0].cost
 
     def _graft(self, tour: IntArray) -> None:
@@ -151,7 +163,7 @@ class Population:
 
     def _other_fleet(self) -> int:
         usual = num_routes(self.members[0].tour)
-        is_fewer = usual > self.fewest and self.rng.random() < 0.6
+        is_fewer = usual > self.fewest and self.rng.random() < FEWER_RATE
         return (
             usual - 1 if is_fewer else min(usual + 1, len(self.items.loads), self.items.max_routes)
         )
@@ -162,9 +174,9 @@ class Population:
         return with_routes(self.items, tour, count, self.annealer.price, self.rng)
 
     def _repaired(self, tour: IntArray, until: float, fleet: int | None) -> IntArray:
-        mover = Mover(self.items, tour, self.tuning, self._price(), fleet)
-        mover.repair(self.clock, until)
-        return mover.tour()
+        transfers = Transfers(self.items, tour, self.tuning, self._price(), fleet)
+        transfers.repair(self.clock, until)
+        return transfers.tour()
 
     def _price(self) -> float:
         first, last = self.fading

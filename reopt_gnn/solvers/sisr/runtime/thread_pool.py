@@ -7,13 +7,13 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 
-class Crew:
+class ThreadPool:
     """The calling thread and `size - 1` helpers, which end with the `with` block."""
 
     def __init__(self, size: int) -> None:
         self.size, self._helpers = size, ThreadPoolExecutor(max(size - 1, 1))
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "ThreadPool":
         return self
 
     def __exit__(self, *_: object) -> None:

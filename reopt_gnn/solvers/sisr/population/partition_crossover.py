@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.building import num_routes
-from reopt_gnn.solvers.sisr.items import Items, depot_end, is_plain, length
-from reopt_gnn.solvers.sisr.jit import entry, record, step
+from reopt_gnn.solvers.sisr.model.items import Items, depot_end, is_plain, length
+from reopt_gnn.solvers.sisr.model.tours import num_routes
+from reopt_gnn.solvers.sisr.runtime.jit import entry, record, step
 
 MEMBER = record(root="i8", following="i8", walked_at="i8", gain="f8")
 
@@ -105,7 +105,7 @@ def _copy(links: IntArray, members: NDArray[Any], item: int) -> None:
 
 @step
 def _group(items: Items, by_route: bool, links: IntArray, members: NDArray[Any]) -> None:
-    """Chain each group's members from its root, which holds what taking it would gain."""
+    """List each group's members from its root, which holds what taking it would gain."""
     for item in range(len(members)):
         members[item].root, members[item].following, members[item].walked_at = item, -1, -1
         members[item].gain = 0.0
@@ -124,7 +124,7 @@ def _group(items: Items, by_route: bool, links: IntArray, members: NDArray[Any])
                 if other < depot_end(items):
                     members[_root(members, other >> 1)].root = _root(members, item)
                 if differs and other > end:
-                    members[item].gain += (1 - 2 * plan) * length(items, end, other, items.whisker)
+                    members[item].gain += (1 - 2 * plan) * length(items, end, other, items.epsilon)
     for item in range(len(members)):
         root = members[_root(members, item)]
         if root.root != item:
@@ -147,7 +147,7 @@ def _merge(
     for turn in range(2):  # Then groups that share a route go together, so that loads can cancel.
         _group(items, turn == 1, links, members)
         for item in range(len(members)):
-            if members[item].root == item and members[item].gain > items.whisker / 2:
+            if members[item].root == item and members[item].gain > items.epsilon / 2:
                 _swap(links, members, item)
                 if _is_sound(items, links[0], members, item):
                     taken += 1

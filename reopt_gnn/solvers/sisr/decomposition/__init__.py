@@ -1,0 +1,1 @@
+"""Large problems, a region of neighbouring routes at a time."""

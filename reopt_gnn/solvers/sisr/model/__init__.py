@@ -1,0 +1,1 @@
+"""A problem and a plan as the compiled code sees them."""

@@ -1,0 +1,1 @@
+"""Many short annealing runs, and better plans from the parts of their results."""

@@ -1,1 +1,0 @@
-"""Better plans from the parts of plans that the search has seen."""

@@ -1,0 +1,1 @@
+"""What a search runs on: the compiler, a clock and threads."""
