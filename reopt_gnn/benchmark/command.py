@@ -2,7 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -11,9 +11,10 @@ import pandas as pd
 
 from reopt_gnn.api import load_model
 from reopt_gnn.benchmark import cases, limits, report, roads, start_up
-from reopt_gnn.benchmark.contenders import CITY_SETS, contenders
+from reopt_gnn.benchmark.contenders import CITY_SETS, PAIRS, contenders
 from reopt_gnn.benchmark.race import race
-from reopt_gnn.benchmark.release import release_in
+from reopt_gnn.benchmark.release.contender import RELEASE_PAIRS, release_contenders
+from reopt_gnn.benchmark.release.process import release_in
 from reopt_gnn.data.store import digest
 from reopt_gnn.drawing import save_figure
 from reopt_gnn.io.console import show
@@ -40,34 +41,6 @@ TABLES: dict[str, Callable[[str], pd.DataFrame]] = {
     "start-up": lambda model: start_up.command_times(model),
     "largest": lambda model: limits.largest_day(),
 }
-GUIDED = ("GNN", "GNN, holding", "length, holding")
-UNTUNED = ("PyVRP defaults, old routes", "PyVRP defaults, repaired")
-PAIRS: dict[str, list[tuple[tuple[str, float], tuple[str, float]]]] = {
-    "small": [
-        (("SISR + history", 0.1), ("release + history", 0.3)),
-        (("GNN + history", 0.1), ("SISR + history", 0.1)),
-        (("SISR + history", 0.1), ("SISR", 0.1)),
-    ],
-    "large": [
-        (("SISR", 0.2), ("release", 1)),
-        (("SISR, 2 threads", 0.25), ("SISR", 0.4)),
-        *(((name, 0.25), ("SISR", limit)) for name in GUIDED for limit in (0.25, 0.5)),
-        (("GNN, half fixed", 0.25), ("depth 0, half fixed", 0.25)),
-        (("PyVRP tuned + GNN", 1), ("PyVRP tuned, warm", 1)),
-    ],
-    "cities": [
-        (("SISR", 0.3), ("SISR", 3)),
-        *(((name, 0.15), ("SISR", limit)) for name in GUIDED for limit in (0.15, 0.3)),
-    ],
-    "directed": [(("SISR", 1), ("PyVRP tuned, warm", 1))],
-    "windows": [(("PyVRP tuned, repaired", 0.3), (name, 0.3)) for name in UNTUNED]
-    + [(("PyVRP tuned + GNN", 0.3), ("PyVRP tuned, repaired", 0.3))],
-    "windows-large": [
-        *((("PyVRP tuned, repaired", 1), (name, limit)) for name in UNTUNED for limit in (1, 5)),
-        (("PyVRP tuned + GNN", 1), ("PyVRP tuned, repaired", 1)),
-    ],
-    "unseen": [(("GNN", 0.1), ("SISR", 0.1))],
-}
 
 
 def main() -> None:
@@ -77,7 +50,7 @@ def main() -> None:
     parser.add_argument("--model", default="pretrained")
     parser.add_argument("--seeds", type=int, default=3, help="for all but peers and long limits")
     parser.add_argument("--filo2", metavar="BINARY", help="adds FILO2 to the peers")
-    parser.add_argument("--release", type=Path, metavar="DIR", help="adds the release in DIR")
+    parser.add_argument("--release", type=Path, metavar="DIR", help="compares with that version")
     parser.add_argument("--shallow", metavar="MODEL", help="adds this GNN of depth 0")
     parser.add_argument("--references-only", action="store_true", help="the untimed part")
     options = parser.parse_args()
@@ -92,18 +65,15 @@ def main() -> None:
         _require_same(options)
         release = stack.enter_context(release_in(options.release)) if options.release else None
         for name in options.parts:
-            if name in SETS:
-                field = contenders(name, model, options.filo2, release, shallow)
-                path = folder / f"{name}.csv"
-                rows = race(days[name], field, options.seeds, path, name in CITY_SETS)
-                means[name] = table = report.summary(rows)
-                write_atomically(folder / f"{name}-means.csv", table.round(4).to_csv(index=False))
-                text = _text(name, rows, table)
-            else:
+            if name in TABLES:
                 table = TABLES[name](options.model).round(3).fillna("")
-                text = table.to_markdown(index=False, floatfmt=".10g")
-            write_atomically(folder / f"{name}.md", text + "\n")
-            show(f"\n{name}\n\n{text}")
+                _publish(folder, name, table.to_markdown(index=False, floatfmt=".10g"))
+                continue
+            field = contenders(name, model, options.filo2, shallow)
+            earlier = release_contenders(name, release)
+            path = folder / f"{name}.csv"
+            rows = race(days[name], field + earlier, options.seeds, path, name in CITY_SETS)
+            means[name] = _report_set(folder, name, rows, [one.name for one in earlier])
     if timed := {name: means[name] for name in ("small", "large") if name in means}:
         save_figure(folder / "gap-time.png", report.time_figure(timed))
     if "history" in means:
@@ -131,17 +101,25 @@ def _require_same(options: Namespace) -> None:
     write_atomically(path, json.dumps(now))
 
 
-def _text(name: str, rows: pd.DataFrame, means: pd.DataFrame) -> str:
+def _report_set(folder: Path, name: str, rows: pd.DataFrame, earlier: list[str]) -> pd.DataFrame:
+    """Write a set's tables, and return its means. The `earlier` methods get a table apart."""
+    present = rows[~rows.method.isin(earlier)]
+    means = report.summary(present)
+    write_atomically(folder / f"{name}-means.csv", means.round(4).to_csv(index=False))
+    _publish(folder, name, _text(name, present, PAIRS.get(name, [])))
+    if earlier:
+        compared = rows[rows.method.isin([*earlier, "SISR", "SISR + history"])]
+        _publish(folder, f"{name}-release", _text(name, compared, RELEASE_PAIRS.get(name, [])))
+    return means
+
+
+def _text(name: str, rows: pd.DataFrame, pairs: Sequence[report.Pair]) -> str:
+    if name in CITY_SETS:
+        return report.set_report(rows, report.city_table(rows), pairs)
     across = ("history_days", "days") if name == "history" else ("limit", "s")
-    table = report.city_table(rows) if name in CITY_SETS else report.gap_table(means, *across)
-    scored = means.dropna(subset="auc").drop_duplicates(["method", "history_days"]).itertuples()
-    lines = [f"AUC of {run.method}, {run.history_days} days: {run.auc:.3f}" for run in scored]
-    ran = set(rows.method)
-    lines += [report.paired(rows, a, b) for a, b in PAIRS.get(name, []) if {a[0], b[0]} <= ran]
-    used = rows[rows.method.isin(report.OURS) & (rows.limit >= 0.05)].time_used
-    if len(used):
-        lines.append(
-            f"Time used by our methods from 50 ms: {used.min():.1%} to {used.max():.1%} of the "
-            f"limit; {((used - 1).abs() > 0.1).sum()} of {len(used)} runs are more than 10% off"
-        )
-    return "\n".join([table, "", *(f"- {line}" for line in lines)])
+    return report.set_report(rows, report.gap_table(report.summary(rows), *across), pairs)
+
+
+def _publish(folder: Path, name: str, text: str) -> None:
+    write_atomically(folder / f"{name}.md", text + "\n")
+    show(f"\n{name}\n\n{text}")

@@ -1,4 +1,4 @@
-"""Who runs on each set, and for how long."""
+"""Who runs on each set and for how long, and which runs are compared."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.benchmark.cases import Case
-from reopt_gnn.benchmark.release import Release
+from reopt_gnn.benchmark.report import Pair
 from reopt_gnn.models.baselines import Shortness
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Scorer
@@ -25,6 +25,32 @@ CITY_SETS = {"cities": "shuffle20", "cities-few": "more10"}  # Their limits are 
 HOLD = Fixing(threshold=1.0, hold=True)
 # Fixed to the end, so that the cost shows how well edges are ranked.
 HALF = Fixing(share=0.5, release=0.0)
+GUIDED = ("GNN", "GNN, holding", "length, holding")
+UNTUNED = ("PyVRP defaults, old routes", "PyVRP defaults, repaired")
+PAIRS: dict[str, list[Pair]] = {
+    "small": [
+        (("GNN + history", 0.1), ("SISR + history", 0.1)),
+        (("SISR + history", 0.1), ("SISR", 0.1)),
+    ],
+    "large": [
+        (("SISR, 2 threads", 0.25), ("SISR", 0.4)),
+        *(((name, 0.25), ("SISR", limit)) for name in GUIDED for limit in (0.25, 0.5)),
+        (("GNN, half fixed", 0.25), ("depth 0, half fixed", 0.25)),
+        (("PyVRP tuned + GNN", 1), ("PyVRP tuned, warm", 1)),
+    ],
+    "cities": [
+        (("SISR", 0.3), ("SISR", 3)),
+        *(((name, 0.15), ("SISR", limit)) for name in GUIDED for limit in (0.15, 0.3)),
+    ],
+    "directed": [(("SISR", 1), ("PyVRP tuned, warm", 1))],
+    "windows": [(("PyVRP tuned, repaired", 0.3), (name, 0.3)) for name in UNTUNED]
+    + [(("PyVRP tuned + GNN", 0.3), ("PyVRP tuned, repaired", 0.3))],
+    "windows-large": [
+        *((("PyVRP tuned, repaired", 1), (name, limit)) for name in UNTUNED for limit in (1, 5)),
+        (("PyVRP tuned + GNN", 1), ("PyVRP tuned, repaired", 1)),
+    ],
+    "unseen": [(("GNN", 0.1), ("SISR", 0.1))],
+}
 
 
 class Run(NamedTuple):
@@ -45,7 +71,6 @@ class Contender:
     seeded_up_to: float = 1.0  # Longer limits get one seed.
     most_clients: int = 10**9
     fixing: Fixing | None = None
-    release: Release | None = None  # It runs with its own defaults.
 
     def reoptimizer(self, case: Case) -> Reoptimizer:
         old, history = None if self.cold else case.depot.old, case.history[: self.history_days]
@@ -55,8 +80,6 @@ class Contender:
 
     def planner(self, case: Case) -> Callable[[float, int], Run]:
         """From a time limit and a seed to a run. The constructor's work is done here."""
-        if self.release:
-            return _released(self.release, case, self.history_days)
         reoptimizer = self.reoptimizer(case)
 
         def plan(seconds: float, seed: int) -> Run:
@@ -76,32 +99,9 @@ class Unrepaired(PyVRP):
         return problem.project(starts[0])
 
 
-def _released(release: Release, case: Case, history_days: int) -> Callable[[float, int], Run]:
-    instance, demands = case.depot.instance, case.day.demands.tolist()
-    assert instance.coords is not None
-    release.ask(
-        instance={
-            "demands": instance.demands.tolist(),
-            "capacity": instance.capacity,
-            "coords": instance.coords.tolist(),
-            "rounding": instance.rounding,
-        },
-        old=case.depot.old.routes,
-        history=[(day.demands.tolist(), day.routes) for day in case.history[:history_days]],
-    )
-    return lambda limit, seed: Run(**release.ask(demands=demands, time_limit=limit, seed=seed))
-
-
 def contenders(
-    name: str,
-    model: Scorer,
-    filo2_binary: str | None,
-    release: Release | None,
-    shallow: Scorer | None,
+    name: str, model: Scorer, filo2_binary: str | None, shallow: Scorer | None
 ) -> list[Contender]:
-    def earlier(title: str, limits: tuple[float, ...], days: int = 0) -> list[Contender]:
-        return [Contender(title, limits, None, days, release=release)] if release else []
-
     def peer(title: str, limit: float, solver: Solver, cold: bool = False) -> Contender:
         # PyVRP's matrices for the largest city would take 20 GB.
         most = 10_000 if isinstance(solver, PyVRP) else 10**9
@@ -133,7 +133,6 @@ def contenders(
             Contender("SISR + history", (0.01, 0.1, 0.3, 1), None, ALL_DAYS, seeded_up_to=0.3),
             Contender("GNN + history", (0.1,), model, ALL_DAYS),
             Contender("SISR", (0.1,)),
-            *earlier("release + history", (0.1, 0.3), ALL_DAYS),
             *peers(1),
             peer("HGS", 1, HGS(), cold=True),
         ]
@@ -144,19 +143,13 @@ def contenders(
             *guided(0.25),
             *(Contender(f"{k}, half fixed", (0.25,), v, fixing=HALF) for k, v in depths.items()),
             Contender("SISR, 2 threads", (0.25,), threads=2),
-            *earlier("release", (1,)),
             Contender("PyVRP tuned + GNN", (1,), model, solver=PyVRP(), seeded_up_to=0),
             *peers(1),
         ]
     if name == "cities":
-        return [
-            Contender("SISR", (0.15, 0.3, 3)),
-            *guided(0.15),
-            *earlier("release", (0.3,)),
-            *peers(0.3),
-        ]
+        return [Contender("SISR", (0.15, 0.3, 3)), *guided(0.15), *peers(0.3)]
     if name == "cities-few":
-        return [Contender("SISR", (0.3,)), *earlier("release", (0.3,)), *peers(0.3)]
+        return [Contender("SISR", (0.3,)), *peers(0.3)]
     lengths = (0, 5, 20, ALL_DAYS) if name == "history" else (0,)
     return [
         Contender(method, (0.1,), scorer, days)

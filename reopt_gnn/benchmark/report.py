@@ -1,11 +1,15 @@
 """The benchmark's tables and plots."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from reopt_gnn.evaluation.intervals import DAY, half_interval
+
+Pair = tuple[tuple[str, float], tuple[str, float]]  # Two methods, each with a limit.
 
 RUN = ["method", "history_days", "limit"]
 MEASURES = ["gap_percent", "above_old_percent", "kept_percent", "seconds", "time_used", "auc"]
@@ -70,6 +74,23 @@ def city_table(rows: pd.DataFrame) -> str:
         more = {"gap": f"{gap:.2f}", "time used": f"{used:.0%}"}
         table.append({"method": method, "ms a client": limit} | cells | more)
     return pd.DataFrame(table).fillna("").to_markdown(index=False, disable_numparse=True)
+
+
+def set_report(rows: pd.DataFrame, table: str, pairs: Sequence[Pair]) -> str:
+    """A set's table, and under it the AUCs, the `pairs` that ran, and the use of time."""
+    scored = summary(rows).dropna(subset="auc").drop_duplicates(["method", "history_days"])
+    lines = [
+        f"AUC of {run.method}, {run.history_days} days: {run.auc:.3f}"
+        for run in scored.itertuples()
+    ]
+    lines += [paired(rows, a, b) for a, b in pairs if {a[0], b[0]} <= set(rows.method)]
+    used = rows[rows.method.isin(OURS) & (rows.limit >= 0.05)].time_used
+    if len(used):
+        lines.append(
+            f"Time used by our methods from 50 ms: {used.min():.1%} to {used.max():.1%} of the "
+            f"limit; {((used - 1).abs() > 0.1).sum()} of {len(used)} runs are more than 10% off"
+        )
+    return "\n".join([table, "", *(f"- {line}" for line in lines)])
 
 
 def time_figure(sets: dict[str, pd.DataFrame]) -> Figure:

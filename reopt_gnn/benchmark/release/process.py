@@ -1,4 +1,4 @@
-"""An earlier release as a contender. It runs in a process of its own, from this very file."""
+"""An earlier release in a process of its own, which runs this very file."""
 
 import json
 import os
