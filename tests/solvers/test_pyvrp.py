@@ -1,9 +1,11 @@
 import time
 
+import numpy as np
 import pytest
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.generator import generate_instance
+from reopt_gnn.problem.instance import Instance
 from reopt_gnn.solvers.adapting import feasible_start
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem
@@ -55,3 +57,27 @@ def test_a_problem_too_large_for_a_matrix_is_refused(monkeypatch):
     monkeypatch.setattr(pyvrp_model, "MAX_CLIENTS", 59)
     with pytest.raises(InputError, match="60 nodes are more than the limit"):
         PyVRP().solve(WHOLE, [], Budget(iterations=1), 0)
+
+
+@pytest.mark.parametrize("limit", [{}, {"max_distance": 3e7}])
+def test_no_penalty_overflows_on_a_closed_road_from_the_depot(limit):
+    points = np.random.default_rng(0).uniform(0, 100, (401, 2))
+    minutes = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
+    minutes[0, 1:51] = np.inf
+    windows = [(0, 900)] * 401
+    instance = Instance(
+        [0] + [1] * 400, 20, None, 2e4 * minutes, durations=minutes, windows=windows, **limit
+    )
+    model = PyVRPModel(ContractedProblem.whole(instance, instance.demands))
+    penalties = PyVRP()._penalties(model)
+
+    def price(closed):
+        """Of routes of two stops, of which the first `closed` begin on a closed road."""
+        pairs = [[2 * (200 + i), 2 * i] for i in range(200)]
+        plan = model.encode([pair[::-1] if i < closed else pair for i, pair in enumerate(pairs)])
+        assert plan.has_time_warp() == bool(closed)
+        return penalties.max_cost_evaluator().penalised_cost(plan)
+
+    prices = [price(closed) for closed in (0, 1, 2, 10, 50)]
+    assert prices == sorted(set(prices)) and prices[0] > 0
+    assert penalties.penalties()[0] == [5 * model.usual]  # Overload is as dear as on other days.

@@ -8,7 +8,7 @@ from pyvrp.search import NeighbourhoodParams, compute_neighbours
 
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.problem.scales import usual_mean
+from reopt_gnn.problem.scales import ODD, usual_mean
 from reopt_gnn.solvers.adapting import (
     has_integer_distances,
     longest_useful_edge,
@@ -70,9 +70,7 @@ class PyVRPModel:
             for location, (load, group) in enumerate(zip(loads, group_of, strict=True), start=1)
         ]
         pairs = self.client_of.reshape(-1, 2)[two_way].tolist()
-        # PyVRP's stubs give these arrays a shape type that none has.
-        travel = self.times.travel if self.times else np.zeros(distances.shape, dtype=np.int64)
-        matrices: list[Any] = [distances, travel]
+        matrices, self.worst_violation = self._matrices()
         self.data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0)] * len(distances),  # The search reads no coordinates.
             clients=clients,
@@ -90,6 +88,20 @@ class PyVRPModel:
         return (usual_mean(self.distances[0] * 1.0) or 1) / (
             usual_mean(self.times.travel[0] * 1.0) or 1
         )
+
+    def _matrices(self) -> tuple[list[Any], int]:
+        """Distances and durations, and a bound on any plan's overload, lateness or extra length."""
+        distances, times = self.distances, self.times
+        worst = max(1, int(self.problem.loads.sum()))
+        if times is None:
+            return [distances, np.zeros(distances.shape, dtype=np.int64)], worst
+        deadlines = np.append(times.latest, times.max_duration)
+        travel = _just_too_long(times.travel, int(deadlines[deadlines < NEVER / 2].max(initial=0)))
+        worst = max(worst, _longest_total(travel) + int((times.duration + times.earliest).sum()))
+        if self.max_distance < NEVER:
+            distances = _just_too_long(distances, self.max_distance)
+            worst = max(worst, _longest_total(distances))
+        return [distances, travel], worst
 
     def _hours(self, location: int) -> dict[str, Any]:
         if self.times is None:
@@ -162,3 +174,14 @@ class PyVRPModel:
         matrix[1 + np.flatnonzero(problem.tied[self.entries ^ 1]), 1:] = forbidden
         np.fill_diagonal(matrix, 0)
         return matrix, longest
+
+
+def _just_too_long(matrix: IntArray, limit: int) -> IntArray:
+    """A closed road still breaks the `limit`, but by so little that its penalty cannot overflow."""
+    too_long = 1 + max(limit, round(ODD * usual_mean(matrix[0] * 1.0)))
+    return np.minimum(matrix, too_long) if matrix.max() > too_long else matrix
+
+
+def _longest_total(matrix: IntArray) -> int:
+    """No solution's entries add up to more: each client is entered once, and may end a route."""
+    return int(matrix[:, 1:].max(axis=0).sum() + matrix[1:, 0].sum())

@@ -130,8 +130,7 @@ class PyVRP:
 
     def _penalties(self, model: PyVRPModel) -> pyvrp.PenaltyManager:
         default, problem = pyvrp.PenaltyParams(), model.problem
-        # A penalty times an overload must fit PyVRP's 64-bit costs.
-        ceiling = 2**60 / max(1, int(problem.loads.sum()))
+        ceiling = 2**60 / model.worst_violation  # Their product must fit PyVRP's 64-bit costs.
         if not self.tuned:
             default.max_penalty = min(default.max_penalty, ceiling)
             return pyvrp.PenaltyManager(default.midpoint_penalties(model.data), default)
