@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.pipeline.chains import Mask, contract, paths_of, repair, repair_times, unnamed
 from reopt_gnn.pipeline.choice import best_valid
+from reopt_gnn.pipeline.collector import collector_paused
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.hold import Holding
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.policy import Mode, Policy
 from reopt_gnn.pipeline.scorer import Score, Scorer, checked_scores
-from reopt_gnn.pipeline.timer import Timer, collector_paused
+from reopt_gnn.pipeline.timer import Timer
 from reopt_gnn.problem.checker import warn_of_fleet
 from reopt_gnn.problem.day import DayProblem, check_day
 from reopt_gnn.problem.errors import InputWarning, check_count

@@ -1,6 +1,5 @@
-"""One day's budget: how much of it is left, and what must not eat it."""
+"""One day's budget: how much of it is left."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,7 +8,6 @@ from time import perf_counter
 from reopt_gnn.solvers.base import Budget
 
 CHECK_SECONDS = 3.5e-6  # For each node: what finishing and checking the plan will take.
-SHORT_SECONDS = 5.0
 
 
 class Timer:
@@ -36,16 +34,3 @@ class Timer:
         since = perf_counter()
         yield
         self._began += perf_counter() - since
-
-
-@contextmanager
-def collector_paused(budget: Budget) -> Iterator[None]:
-    """With torch loaded, one full garbage collection takes longer than a short time limit."""
-    is_paused = gc.isenabled() and 0 < (budget.seconds or 0) < SHORT_SECONDS
-    if is_paused:
-        gc.disable()
-    try:
-        yield
-    finally:
-        if is_paused:
-            gc.enable()

@@ -1,6 +1,9 @@
 import gc
+import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import numpy as np
 import pytest
@@ -190,6 +193,55 @@ def test_the_collector_pauses_in_a_short_solve_and_resumes_even_after_an_error(d
     with pytest.raises(rg.InputError):
         reopt.solve(today, time_limit=0.1)
     assert (seen, gc.isenabled()) == ([False], True)
+
+
+def test_the_collector_runs_while_solves_overlap_and_pauses_again_afterwards(depot, today):
+    class Waiting(Wasteful):
+        def solve(self, problem, starts, budget, seed):
+            began[seed].set()
+            assert may_end[seed].wait(60)
+            return super().solve(problem, starts, budget, seed)
+
+    def begin(seed):
+        running[seed] = pool.submit(reopt.solve, today, 1, None, seed)
+        assert began[seed].wait(60)
+        return gc.isenabled()
+
+    def end(seed):
+        may_end[seed].set()
+        running[seed].result()
+        return gc.isenabled()
+
+    began, may_end, running = [Event() for _ in range(4)], [Event() for _ in range(4)], {}
+    reopt = rg.Reoptimizer(depot.instance, depot.old, model=None, solver=Waiting())
+    with ThreadPoolExecutor(2) as pool:
+        overlapping = [begin(0), begin(1), end(0), begin(2), end(1), end(2)]
+        alone = [begin(3), end(3)]
+    assert (overlapping, alone) == ([False, True, True, True, True, True], [False, True])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_process_forked_during_a_solve_has_its_collector(depot, today):
+    class Forking(Wasteful):
+        def solve(self, *arguments):
+            if not (child := os.fork()):
+                os._exit(gc.isenabled())
+            seen.extend([gc.isenabled(), os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])])
+            return super().solve(*arguments)
+
+    seen = []
+    rg.Reoptimizer(depot.instance, None, solver=Forking()).solve(today, time_limit=1)
+    assert seen == [False, True]
+
+
+def test_a_collector_that_the_caller_turned_off_stays_off(depot, today):
+    gc.disable()
+    try:
+        rg.Reoptimizer(depot.instance, None, solver=Wasteful()).solve(today, time_limit=1)
+        assert not gc.isenabled()
+    finally:
+        gc.enable()
 
 
 def test_a_very_short_limit_skips_the_model_unless_there_is_no_release(depot, today):
