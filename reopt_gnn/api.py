@@ -78,6 +78,7 @@ class Reoptimizer(Pipeline):
         """The first call of anything is slow: let it be here, where no clock runs."""
         if self.policy.guides(abilities_of(self.solver)):
             self.score(self.instance.demands)
+        _ = self.instance.spacing  # Ranking the starts needs it, and it imports SciPy.
         if self.instance.timing is None:
             import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.integral)
 

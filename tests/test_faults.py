@@ -45,6 +45,15 @@ solve, instance = hygese.Solver.solve_cvrp, rg.generate_instance(50)
 hygese.Solver.solve_cvrp = lambda *a: pathlib.Path("began").touch() or solve(*a)
 HGS().solve(ContractedProblem.whole(instance, instance.demands), [], Budget(600), 0)
 """
+FIRST_SOLVE = """
+import sys, reopt_gnn as rg
+from reopt_gnn.pipeline import timer
+timer.perf_counter = lambda: len(sys.modules)
+plain, windows = rg.generate_instance(20), [(0, 1e5)] * 21
+timed = rg.Instance(plain.demands, plain.capacity, plain.coords, windows=windows)
+old = [[client] for client in range(1, 21)]
+print(rg.Reoptimizer({}, old, solver={!r}).solve(plain.demands, iterations=9, {}).seconds)
+"""
 
 
 def is_running(pid):
@@ -110,6 +119,17 @@ def test_output_that_is_cut_off_or_cannot_be_written_gives_no_traceback(tmp_path
     with Path("/dev/full").open("w") as full:
         done = subprocess.run(line, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "No space" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("instance", "solver", "day"),
+    [("timed", "auto", ""), ("plain", "auto", "windows=windows"), ("plain", "hgs", "")],
+)
+def test_the_first_solve_of_a_process_imports_nothing_while_its_clock_runs(instance, solver, day):
+    if solver == "hgs":
+        pytest.importorskip("hygese")
+    code = FIRST_SOLVE.format(instance, solver, day)  # Its clock counts modules.
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n"
 
 
 @pytest.mark.parametrize("model", ["auto", "pretrained"])

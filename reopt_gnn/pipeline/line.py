@@ -146,7 +146,9 @@ class Pipeline:
 
     def _ready_solver(self, day: DayProblem, timer: Timer) -> Solver:
         """The day's solver, loaded. It must honour the day, and may ignore some options."""
-        solver, whole = self._solver_for(day), self._whole.but(day=day)
+        with timer.stopped():
+            solver = self._solver_for(day)
+        whole = self._whole.but(day=day)
         name, abilities, threads = type(solver).__name__, abilities_of(solver), timer.budget.threads
         require_honoured(solver, whole)
         if threads > 1 and not abilities.uses_threads:

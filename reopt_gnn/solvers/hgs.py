@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
+from importlib import import_module
 from time import perf_counter
 from typing import Any
 
@@ -24,6 +25,11 @@ LARGEST = 1e5
 MAX_ITERATIONS = 2**31 - 1
 
 
+def _load(problem: ContractedProblem) -> None:
+    adapting.require("hygese", extra="hgs")
+    import_module("hygese")
+
+
 @dataclass(frozen=True)
 class HGS:
     """HGS from scratch, on problems with nothing fixed. It ignores the starts.
@@ -32,7 +38,7 @@ class HGS:
     budget counts iterations in a row without improvement, the only count that HGS offers.
     """
 
-    abilities = Abilities(keeps_edges=False)
+    abilities = Abilities(keeps_edges=False, warm_up=_load)
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
