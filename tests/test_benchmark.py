@@ -13,8 +13,9 @@ from reopt_gnn.evaluation.intervals import DAY, half_interval
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
 from reopt_gnn.models.baselines import Frequency
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.solution import Day
+from reopt_gnn.problem.solution import Day, edges_kept, route_edges
 from tests.experiments.running import ROOT
+from tests.pipeline.test_chains import Given
 
 
 def test_a_race_improves_its_references_and_resumes(cell, tmp_path, own_cache):
@@ -95,6 +96,14 @@ def test_a_row_measures_the_plan_that_a_contender_gives(cell, tmp_path, own_cach
         "fixed_edges": 7,
     }
     assert rows.iloc[2][list(expected)].to_dict() == pytest.approx(expected)
+
+
+def test_a_model_that_knows_the_reference_has_an_auc_of_one(cell, tmp_path, own_cache):
+    alone = Day(cell.test[0].demands, [[client] for client in range(1, 41)])
+    case = Case(cell.depot, "20M", 0, alone, [])
+    kept = edges_kept(route_edges(cell.depot.old.routes), case.reference(), 41)
+    rows = race([case], [Contender("truth", (0,), Given(1.0 * kept))], 1, tmp_path / "rows.csv")
+    assert rows.auc.tolist() == [1]
 
 
 def test_more_days_of_the_same_instances_do_not_narrow_an_interval():

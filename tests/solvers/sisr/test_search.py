@@ -131,3 +131,20 @@ def test_the_constructor_leaves_nothing_to_compile():
     for starts in ([old], [], [old[1:]]):
         SISR().solve(problem, starts, Budget(iterations=30_000), 0)
     assert [len(entry.signatures) for entry in entries] == before
+
+
+def test_changes_that_gain_nothing_are_undone_and_the_others_stay(monkeypatch):
+    sides = [(x, y) for x in (10, -10) for y in (0, 5, 10)]
+    instance, old = rg.Instance([0] + [1] * 6, 3, [(0, 0), *sides]), [[1, 2, 3], [4, 6, 5]]
+    problem = ContractedProblem.whole(instance, instance.demands).but(old=old)
+    found = as_tour(problem.project([[2, 1, 3], [4, 5, 6]]))
+    monkeypatch.setattr("reopt_gnn.solvers.sisr.phases.Search.run", lambda *_: found)
+    routes = problem.expand(SISR().solve(problem, [old], Budget(iterations=9), 0).visits)
+    assert sorted(min(route, route[::-1]) for route in routes) == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_a_route_that_runs_against_the_cheap_direction_is_turned_round():
+    ahead = (np.arange(41) - np.arange(41)[:, None]) % 41  # On a ring road.
+    instance = rg.Instance([0] + [1] * 40, 40, distances=np.minimum(10 * ahead, 11 * (41 - ahead)))
+    problem, backwards = ContractedProblem.whole(instance, instance.demands), [[*range(40, 0, -1)]]
+    assert problem.cost(SISR().solve(problem, [backwards], Budget(iterations=20), 0).visits) == 410
