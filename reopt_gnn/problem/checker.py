@@ -83,8 +83,8 @@ def check_solution(
 
 
 def _check_load(instance: Instance, loads: list[float], number: int) -> None:
-    load = math.fsum(loads) if instance.has_decimals else sum(loads)
-    if load > instance.capacity * (1 + 1e-13):  # In binary, 0.1 + 0.2 is above 0.3.
+    if not instance.loads.fits(loads):
+        load = math.fsum(loads)
         raise InputError(
             f"Route {number} carries {instance.amount(load)}, more than the capacity of "
             f"{instance.amount(instance.capacity)}."

@@ -1,23 +1,22 @@
 """Days that no plan can serve, named before any search."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
+from reopt_gnn.problem.instance import MAX_MATRIX_CLIENTS, FloatArray, Instance, IntArray
 from reopt_gnn.problem.kept_edges import edge_names
+from reopt_gnn.problem.roads import PLACEHOLDER
 from reopt_gnn.problem.scales import is_usual
-from reopt_gnn.problem.schedule import fault_of
+from reopt_gnn.problem.schedule import fault_of, fault_of_legs
 from reopt_gnn.problem.solution import Edge, Routes
 from reopt_gnn.problem.timing import SLACK
 
-# What routing programs write for "no road": the largest integer of a type, or a row of nines.
-_PLACEHOLDER = re.compile(r"65535|214748364[78]|429496729[56]|9{4,}|10{5,}")
 _faults: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
+_bounds: WeakKeyDictionary[Instance, FloatArray] = WeakKeyDictionary()
 
 
 def check_edges(instance: Instance, edges: list[Edge], skipped: frozenset[int]) -> None:
@@ -36,7 +35,14 @@ def check_path(instance: Instance, wanted: IntArray, path: list[int], is_driven:
             f"{edges} join clients who want {instance.amount(load)}, more than the capacity of "
             f"{instance.amount(instance.capacity)}. Let one of them go."
         )
-    if instance.closed is None and (fault := fault_of(instance, [node for node in path if node])):
+    if not fault_of(instance, route := [node for node in path if node]):
+        return
+    # At an end that is not tied to the depot, a way by other stops can be shorter.
+    legs = [0, *route], [*route, 0]
+    travels, lengths = instance.travel(*legs), instance.distance(*legs)
+    for end in (end for end in (0, -1) if path[end]):
+        travels[end], lengths[end] = _least_legs(instance)[:, end, path[end]]
+    if fault := fault_of_legs(instance, route, travels, lengths):
         raise InputError(f"{edges} make a route that {fault}.")
 
 
@@ -77,25 +83,21 @@ def _cut_off(instance: Instance) -> dict[int, str]:
         for node, least in enumerate(matrix.min(axis=axis).tolist()):
             if least == np.inf:
                 faults[node] = f"has no open road {way} it"
-            elif is_odd[axis, node] and _PLACEHOLDER.fullmatch(f"{least:.15g}"):
+            elif is_odd[axis, node] and PLACEHOLDER.fullmatch(f"{least:.15g}"):
                 faults[node] = f"has no road {way} it but the placeholder {least:.15g}"
     return faults
 
 
 def _out_of_time(instance: Instance) -> dict[int, str]:
-    if (timing := instance.timing) is None:
+    if instance.timing is None:
         return {}
     nodes = np.arange(instance.num_nodes)
     there, back = instance.travel(0, nodes), instance.travel(nodes, 0)
     length = instance.distance(0, nodes) + instance.distance(nodes, 0)
     if not (faults := _late_alone(instance, there, back, length)):
         return faults
-    # On a matrix, a way by other stops can be shorter.
-    if timing.durations is not None or instance.matrix is not None:
-        there, back = _shortest(instance.travel(nodes[:, None], nodes))
-    if instance.matrix is not None:
-        length = np.add(*_shortest(instance.matrix))
-    return _late_alone(instance, there, back, length)
+    (there, back), lengths = _least_legs(instance)  # A way by other stops can be shorter.
+    return _late_alone(instance, there, back, lengths.sum(axis=0))
 
 
 def _late_alone(
@@ -122,9 +124,33 @@ def _late_alone(
     return faults
 
 
-def _shortest(matrix: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """From the depot, and to it."""
-    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra  # Slow to import.
+def _least_legs(instance: Instance) -> FloatArray:
+    """What no way undercuts: [time or length, from or to the depot, num_nodes]."""
+    if instance not in _bounds:
+        nodes = np.arange(instance.num_nodes)
+        # Only in the plane, with no rounding, is the direct road surely the shortest.
+        is_direct = instance.matrix is None and instance.rounding == "none"
+        lengths = _both_ways(instance.distance, nodes, is_direct)
+        travels = lengths / instance.times.speed
+        if instance.times.durations is not None:
+            travels = _both_ways(instance.travel, nodes, is_direct=False)
+        _bounds[instance] = np.array([travels, lengths])
+    return _bounds[instance]
 
-    graph = csgraph_from_dense(matrix, null_value=np.inf)
-    return dijkstra(graph, indices=0), dijkstra(graph.T, indices=0)
+
+def _both_ways(leg: Callable[..., FloatArray], nodes: IntArray, is_direct: bool) -> FloatArray:
+    if is_direct:
+        return np.array([leg(0, nodes), leg(nodes, 0)])
+    if len(nodes) > MAX_MATRIX_CLIENTS + 1:  # Too many to search. No way is shorter than 0.
+        return np.zeros((2, len(nodes)))
+    ways = (lambda node: leg(node, nodes)), (lambda node: leg(nodes, node))
+    return np.array([_shortest(way, len(nodes)) for way in ways])
+
+
+def _shortest(row: Callable[[int], FloatArray], size: int) -> FloatArray:
+    """Dijkstra's method from the depot. It asks for a row at a time, and so copies no matrix."""
+    least, is_done = row(0).copy(), np.arange(size) == 0
+    for _ in range(size - 1):
+        is_done[node := int(np.where(is_done, np.inf, least).argmin())] = True
+        np.minimum(least, least[node] + row(node), out=least)
+    return least

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.places import Places
 
 MAX_CAPACITY = 10**12
-DECIMALS = 6  # Beyond them, demands round up and the capacity down.
+DECIMALS = 6  # That count, at least.
+FINE_CAPACITY = 10**9  # What the capacity becomes, at most, to make room for more decimals.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +54,36 @@ class Loads:
 
     def integral(self) -> "Loads":
         """The same in a unit so small that all are integers."""
-        scale, capacity = self._small_unit()
+        scale, capacity = self._small_unit
         return Loads(self.as_integers(self.demands), capacity, False, scale)
 
     def as_integers(self, demands: IntArray) -> IntArray:
-        """Checked demands in the unit of `integral`."""
+        """Checked demands in the unit of `integral`.
+
+        They round down, so that what fits a vehicle still does, as three thirds must.
+        """
         if not self.has_decimals:
             return demands
-        scale, capacity = self._small_unit()
-        return frozen(np.minimum(np.ceil(demands * scale * (1 - 1e-14)), capacity).astype(np.int64))
+        return frozen(_floor(demands * self._small_unit[0]).astype(np.int64))
 
+    def fits(self, demands: list[float]) -> bool:
+        """Whether one vehicle carries these, to the last decimal that counts."""
+        if not self.has_decimals:
+            return bool(sum(demands) <= self.capacity)
+        return bool(self.as_integers(np.array(demands)).sum() <= self._small_unit[1])
+
+    @cached_property
     def _small_unit(self) -> tuple[int, int]:
         """How many of it make one of the user's, and the capacity in it."""
         scale = 10 ** min(DECIMALS, int(math.log10(MAX_CAPACITY / self.capacity)))
-        return scale, math.floor(self.capacity * scale * (1 + 1e-14))
+        loads = np.append(self.demands, self.capacity) * scale
+        if not np.allclose(loads, _floor(loads), rtol=1e-13, atol=0):
+            scale = max(scale, 10 ** max(0, int(math.log10(FINE_CAPACITY / self.capacity))))
+        return scale, int(_floor(self.capacity * scale))
+
+
+def _floor(values: Any) -> Any:
+    return np.floor(values * (1 + 1e-14))  # In binary, 0.29 times 100 is below 29.
 
 
 def check_loads(demands: ArrayLike, capacity: float, places: Places) -> Loads:

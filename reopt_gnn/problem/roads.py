@@ -1,5 +1,6 @@
 """Distances between nodes, from coordinates or a matrix, and which roads are closed."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -10,6 +11,9 @@ from reopt_gnn.problem.arrays import MAX_DISTANCE, FloatArray, frozen, numbers
 from reopt_gnn.problem.errors import InputError
 
 Rounding = Literal["nearest", "up", "down", "none", "dimacs"]
+# What routing programs write for "no road": the largest integer of a type, or a row of nines.
+PLACEHOLDER = re.compile(r"32767|65535|21474836(4[78]|4\.7)|429496729[56]|9{4,}(\.9+)?|10{5,}")
+BLOCK = 256  # Rows at a time, so that temporaries stay small.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,14 @@ def check_roads(
     if distances is not None:
         matrix, also_closed = _matrix(distances, size, "distance")
         closed = closed | also_closed
-        matrix = _with_closed(round_distances(matrix, rounding), closed)
+        for row in range(0, size, BLOCK):
+            matrix[row : row + BLOCK] = round_distances(matrix[row : row + BLOCK], rounding)
+    elif closed.any():  # The searches know a closed road by its length.
+        plane, nodes = Roads(size, points, None, rounding, None, False), np.arange(size)
+        matrix = np.empty((size, size))
+        for row in range(0, size, BLOCK):
+            matrix[row : row + BLOCK] = plane.distance(nodes[row : row + BLOCK, None], nodes)
+    matrix = None if matrix is None else _with_closed(matrix, closed)
     is_directed = matrix is not None and bool((matrix != matrix.T).any())
     any_closed = frozen(closed) if closed.any() else None
     return Roads(size, points, matrix, rounding, any_closed, is_directed), travel
@@ -92,8 +103,11 @@ def _matrix(values: ArrayLike, num_nodes: int, what: str) -> tuple[FloatArray, N
         if wrong.any():
             i, j = np.unravel_index(wrong.argmax(), wrong.shape)
             raise InputError(f"The {what} from index {i} to {j} ({matrix[i, j]:g}) is {cause}.")
-    if np.allclose(matrix, matrix.T, rtol=1e-9, atol=0):
-        matrix = np.minimum(matrix, matrix.T)
+    blocks = [slice(row, row + BLOCK) for row in range(0, num_nodes, BLOCK)]
+    pairs = [(matrix[one, other], matrix[other, one].T) for one in blocks for other in blocks]
+    if all(np.allclose(there, back, rtol=1e-9, atol=0) for there, back in pairs):
+        for there, back in pairs:
+            np.minimum(there, back, out=there)
     return matrix, closed
 
 

@@ -1,5 +1,6 @@
 """How days are drawn: the paper's nine scenarios, and two that suit cities."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Protocol
@@ -52,13 +53,15 @@ class Scenario:
     def name(self) -> str:
         return f"{self.percent}{self.size}"
 
-    def half_width(self, instance: Instance) -> int:
+    def half_width(self, instance: Instance) -> float:
         """The most that one demand moves: the paper's Table 2, read off the base demands.
 
         Demands up to 10 move by 1, 2 or 3 if none is below half the largest, else by 2, 3 or 4.
         Larger ones move by 5, 10 or 15% of the largest demand (rounded up to a multiple of ten),
-        and by at least 2, 3 or 4.
+        and by at least 2, 3 or 4. Demands with decimals move by that share of the largest.
         """
+        if _has_fractions(instance):
+            return self.half_width(instance.integral) / instance.integral.load_scale
         step = SIZES.index(self.size) + 1
         smallest, largest = int(instance.demands[1:].min()), int(instance.demands.max())
         if largest <= 10:
@@ -67,9 +70,11 @@ class Scenario:
 
     def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
         """One day's demands, uniform in each chosen client's interval cut to 1..capacity."""
+        if _has_fractions(instance):
+            return _in_users_unit(self, instance, rng)
         count = max(1, (instance.num_clients * self.percent + 50) // 100)
         clients = 1 + rng.choice(instance.num_clients, size=count, replace=False)
-        demands, width = instance.demands.copy(), self.half_width(instance)
+        demands, width = instance.demands.copy(), int(self.half_width(instance))
         low = np.maximum(demands[clients] - width, 1)
         high = np.minimum(demands[clients] + width, instance.capacity)
         demands[clients] = rng.integers(low, high, endpoint=True)
@@ -100,7 +105,10 @@ class Shuffle:
 
 @dataclass(frozen=True)
 class More:
-    """`count` clients want one unit more, of those who do not fill a vehicle already."""
+    """`count` clients want one unit more, of those who do not fill a vehicle already.
+
+    For demands with decimals, the unit is a power of ten, and at most a tenth of the largest.
+    """
 
     count: int
 
@@ -109,7 +117,23 @@ class More:
         return f"more{self.count}"
 
     def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
-        able = 1 + np.flatnonzero(instance.demands[1:] < instance.capacity)
-        demands = instance.demands.copy()
-        demands[rng.choice(able, size=min(self.count, len(able)), replace=False)] += 1
-        return demands
+        if _has_fractions(instance):
+            return _in_users_unit(self, instance, rng)
+        demands, unit = instance.demands.copy(), instance.load_scale
+        if (demands % unit).any():
+            unit = min(unit, 10 ** max(0, int(math.log10(demands.max())) - 1))
+        able = 1 + np.flatnonzero(demands[1:] < instance.capacity)
+        demands[rng.choice(able, size=min(self.count, len(able)), replace=False)] += unit
+        return np.minimum(demands, instance.capacity)
+
+
+def _has_fractions(instance: Instance) -> bool:
+    return instance.has_decimals and bool((instance.demands % 1).any())
+
+
+def _in_users_unit(scenario: Draws, instance: Instance, rng: np.random.Generator) -> IntArray:
+    """A draw in the small unit of the integral instance. Other demands keep all their decimals."""
+    twin = instance.integral
+    drawn = scenario.draw(twin, rng)
+    changed = np.minimum(drawn / twin.load_scale, instance.capacity)
+    return np.where(drawn == twin.demands, instance.demands, changed)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.instance import FloatArray, Instance
 from reopt_gnn.problem.timing import SLACK, Stretch
 
 
@@ -29,10 +29,18 @@ def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
 
 def fault_of(instance: Instance, route: Sequence[int]) -> str | None:
     """Why a vehicle cannot serve just these stops in this order, if it cannot."""
-    if (timing := instance.timing) is None:
+    if instance.timing is None:
         return None
-    trip, nodes = _round_trip(instance, route), [0, *route, 0]
-    length = instance.distance(nodes[:-1], nodes[1:]).sum()
+    legs = [0, *route], [*route, 0]
+    return fault_of_legs(instance, route, instance.travel(*legs), instance.distance(*legs))
+
+
+def fault_of_legs(
+    instance: Instance, route: Sequence[int], travels: FloatArray, lengths: FloatArray
+) -> str | None:
+    """The same, given each leg's travel time and length, from the depot to the depot."""
+    timing, length = instance.times, lengths.sum()
+    trip = timing.stretch([0, *route, 0], travels.tolist())
     if trip.lateness > SLACK * (trip.earliest + trip.duration):
         return f"is {trip.lateness:.6g} too late for a window"
     if trip.duration > timing.max_duration * (1 + SLACK):
