@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from reopt_gnn.io.earth import unwrapped
 from reopt_gnn.io.storage import atomic_path
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError
@@ -28,7 +29,7 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
     instance, xy = problem.instance, positions(problem.instance)
     rows = 2 if plan.fixed_edges else 1
     figure = Figure(figsize=(12, 6 * rows) if old else (8, 8), layout="constrained")
-    figure.suptitle(instance.name, parse_math=False)
+    figure.suptitle(_printable(instance.name), parse_math=False)
     size, is_named = min(16, 3000 / instance.num_nodes), instance.num_nodes <= 40
 
     def lines(axes: Axes, edges: Iterable[Edge] | np.ndarray, label: str, **style: Any) -> None:
@@ -46,7 +47,7 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
         axes.scatter(xy[0, 0], xy[0, 1], s=70, marker="s", color="black", zorder=5)
         for name, point in zip(instance.ids or (), xy, strict=False) if is_named else ():
             style: Any = {"xytext": (4, 4), "textcoords": "offset points", "parse_math": False}
-            axes.annotate(name[:16], point, fontsize=7, **style)
+            axes.annotate(_printable(name)[:16], point, fontsize=7, **style)
         axes.update_datalim(xy)
         axes.margins(0.08)
         axes.autoscale()
@@ -94,14 +95,20 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
 def positions(instance: Instance) -> FloatArray:
     """The coordinates, or else a map made from the distances by classical scaling."""
     if (coords := instance.coords) is not None:
-        squeeze = np.cos(np.radians(coords[:, 1].mean())) if instance.is_geographic else 1
-        return coords * [squeeze, 1]
+        if not instance.is_geographic:
+            return coords
+        return unwrapped(coords) * [np.cos(np.radians(coords[:, 1].mean())), 1]
     assert instance.matrix is not None
     both = np.minimum(instance.matrix, instance.matrix.T)
     squares = np.minimum(both, 2 * both[0][is_usual(both[0])].max()) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
     return vectors[:, -2:] * np.sqrt(values[-2:].clip(0))
+
+
+def _printable(text: str) -> str:
+    """XML has no way to hold a control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def picture_format(path: str | Path) -> str:

@@ -1,15 +1,27 @@
 """The command's arguments."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+import re
+import sys
+from argparse import Action, ArgumentParser, ArgumentTypeError
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
-from typing import NoReturn, get_args
+from typing import Any, NoReturn, get_args
 
 from reopt_gnn.api import SOLVERS
+from reopt_gnn.io.units import spelled_minutes
 from reopt_gnn.problem.roads import Rounding
 
 
 class Parser(ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        # A position such as -33.9,151.2 would pass for a flag. A word with a space never does.
+        words = [
+            f" {word}" if before == "--depot-at" and re.match(r"-\.?\d", word) else word
+            for before, word in pairwise(["", *(sys.argv[1:] if args is None else args)])
+        ]
+        return super().parse_known_args(words, namespace)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"error: {message}. See {self.prog} --help.\n")
 
@@ -49,12 +61,29 @@ def _table(parser: ArgumentParser) -> None:
         metavar="ID",
         help="by default the row called depot, or a first that wants nothing",
     )
-    add("--matrix", type=Path, metavar="FILE", help="road distances: a CSV, or OSRM's table")
-    add("--durations", type=Path, metavar="FILE", help="travel minutes: a CSV, or OSRM's table")
-    add("--speed", type=float, metavar="KM/H", help="in place of --durations")
+    add(
+        "--depot-at",
+        nargs="+",
+        action=_Position,
+        metavar="LAT,LON",
+        help="its position, or X,Y, where the table lacks it",
+    )
+    roads = "a table, or an answer of OSRM, openrouteservice, Valhalla or Google"
+    add("--matrix", type=Path, metavar="FILE", help=f"road distances: {roads}")
+    add("--durations", type=Path, metavar="FILE", help="travel times, likewise")
+    add("--speed", type=_amount, metavar="KM/H", help="in place of --durations; or as 20mph")
+    add(
+        "--units",
+        type=_unit,
+        nargs="+",
+        action="extend",
+        metavar="WHAT=UNIT",
+        help="of plain numbers: windows, service or durations in s, min or h; distances in m, km "
+        "or mi",
+    )
     add = parser.add_argument_group("the longest route").add_argument
-    add("--max-duration", type=_minutes, metavar="MINUTES", help="or hours and minutes, as 7:30")
-    add("--max-distance", type=float, metavar="LENGTH")
+    add("--max-duration", type=_minutes, metavar="MINUTES", help="or as 7:30, 7.5h or 27000s")
+    add("--max-distance", type=_amount, metavar="LENGTH", help="in the distances' unit, or as 90km")
 
 
 def _solve(parser: ArgumentParser) -> None:
@@ -126,6 +155,35 @@ def _edge(text: str) -> str:
 def _minutes(text: str) -> float:
     hours, _, minutes = text.rpartition(":")
     try:
-        return 60 * int(hours or 0) + float(minutes)
+        return spelled_minutes(text) or 60 * int(hours or 0) + float(minutes)
     except ValueError:
-        raise ArgumentTypeError(f"{text!r} is no duration such as 450 or 7:30") from None
+        raise ArgumentTypeError(f"{text!r} is no duration such as 450, 7:30 or 7.5h") from None
+
+
+def _amount(text: str) -> float | str:
+    """One that has a unit is read once the unit of the distances is known."""
+    try:
+        return float(text)
+    except ValueError:
+        if text[:1].isdigit():
+            return text
+        raise ArgumentTypeError(f"{text!r} is no number") from None
+
+
+def _unit(text: str) -> tuple[str, str]:
+    what, _, unit = text.partition("=")
+    if not unit:
+        raise ArgumentTypeError(f"{text!r} is not like windows=s or distances=km")
+    return what.lower(), unit
+
+
+class _Position(Action):
+    """Two numbers, as one word or as two."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        text = " ".join(values).strip()
+        try:
+            one, other = map(float, re.split(r"\s*[,;]\s*|\s+", text))
+        except ValueError:
+            parser.error(f"argument {flag}: {text!r} is not a position such as 48.2,16.37")
+        setattr(namespace, self.dest, (one, other))

@@ -3,10 +3,9 @@
 import json
 from argparse import Namespace
 
-from reopt_gnn.cli.inputs import open_instance, read_driven, stops_named
+from reopt_gnn.cli.inputs import open_day, open_instance, read_driven, stops_named
 from reopt_gnn.io.console import show
 from reopt_gnn.io.plans import read_plan
-from reopt_gnn.io.tables.demands import read_day
 from reopt_gnn.io.tables.plans import is_plan_table
 from reopt_gnn.io.text import located
 from reopt_gnn.io.vrplib.solutions import read_solution
@@ -17,9 +16,9 @@ from reopt_gnn.problem.errors import InputError
 
 def run(options: Namespace) -> None:
     instance, path = open_instance(options), options.solution
-    demands, windows = (
-        read_day(options.demands, instance) if options.demands else (instance.demands, None)
-    )
+    demands, windows = instance.demands, None
+    if options.demands:
+        demands, windows = open_day(options.demands, options, instance)
     skip = stops_named(instance, options.skip)
     if is_plan_table(path) or path.suffix.lower() == ".geojson":
         plan = read_plan(path, instance)

@@ -2,21 +2,22 @@
 
 import warnings
 from argparse import Namespace
-from itertools import islice
 from pathlib import Path
 
 from reopt_gnn.io.plans import read_plan
 from reopt_gnn.io.rounding import WipedOutWarning
 from reopt_gnn.io.tables import workbook
+from reopt_gnn.io.tables.demands import Changes, read_day
 from reopt_gnn.io.tables.stops import read_stops
-from reopt_gnn.io.text import read_lines
+from reopt_gnn.io.text import read_head
+from reopt_gnn.io.units import parse_length
 from reopt_gnn.io.vrplib.instances import is_instance, read_instance
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Edge, StoredPlan
 from reopt_gnn.problem.timing import check_positive
 
-TABLE_FLAGS = ("capacity", "depot", "matrix", "durations", "speed")
+TABLE_FLAGS = ("capacity", "depot", "depot_at", "matrix", "durations", "speed", "units")
 LIMITS = ("max_duration", "max_distance")
 
 
@@ -28,6 +29,10 @@ def open_instance(options: Namespace) -> Instance:
             return _table(options) if _is_table(options) else _vrplib(options)
         except WipedOutWarning as fault:
             raise InputError(str(fault)) from None
+
+
+def open_day(path: Path, options: Namespace, instance: Instance) -> Changes:
+    return read_day(path, instance, units=dict(options.units or ()))
 
 
 def input_files(options: Namespace) -> list[Path]:
@@ -45,7 +50,7 @@ def _is_table(options: Namespace) -> bool:
 
 
 def _begins_as_instance(path: Path) -> bool:
-    return is_instance(list(islice(read_lines(path), 200)))
+    return is_instance(read_head(path, 200))
 
 
 def _table(options: Namespace) -> Instance:
@@ -54,14 +59,17 @@ def _table(options: Namespace) -> Instance:
             f"{options.instance}: a table of stops needs --capacity, a vehicle's load."
         )
     given = {name: getattr(options, name) for name in (*TABLE_FLAGS, *LIMITS, "rounding")}
+    given["units"] = dict(options.units or ())
     return read_stops(options.instance, **given)
 
 
 def _vrplib(options: Namespace) -> Instance:
     for name in TABLE_FLAGS:
         if getattr(options, name) is not None:
-            raise InputError(f"{options.instance}: --{name} is only for a table of stops.")
+            flag = name.replace("_", "-")
+            raise InputError(f"{options.instance}: --{flag} is only for a table of stops.")
     instance = read_instance(options.instance, options.rounding)
+    parse_length(options.max_distance if isinstance(options.max_distance, str) else None, None)
     limits = {
         name: check_positive(value, f"--{name.replace('_', '-')}")
         for name in LIMITS
@@ -93,7 +101,7 @@ def edge_named(instance: Instance, text: str) -> Edge:
 def _node(instance: Instance, word: str) -> int | None:
     word = word.strip()
     if instance.ids:
-        return instance.ids.index(word) if word in instance.ids else None
+        return instance.places.lookup.find(word)
     return int(word) if word.isascii() and word.isdigit() and len(word) < 10 else None
 
 

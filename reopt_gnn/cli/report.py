@@ -29,6 +29,7 @@ def report(old: StoredPlan | None, plan: Plan, skip: Collection[int]) -> dict[st
     facts |= {name: getattr(plan, name) for name in fields}
     facts |= {"routes": [list(map(named, route)) for route in plan.routes]}
     facts |= {"vehicle_ids": plan.vehicles, "schedule": None}
+    facts["midnight"] = instance.midnight.isoformat() if instance.midnight else None
     if instance.has_times:
         facts["schedule"] = [
             [visit._asdict() | {"stop": named(visit.stop)} for visit in route]

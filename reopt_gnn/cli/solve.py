@@ -7,13 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from reopt_gnn.api import Reoptimizer
-from reopt_gnn.cli.inputs import edge_named, input_files, open_instance, read_driven, stops_named
+from reopt_gnn.cli.inputs import (
+    edge_named,
+    input_files,
+    open_day,
+    open_instance,
+    read_driven,
+    stops_named,
+)
 from reopt_gnn.cli.report import report, sentence
 from reopt_gnn.data.records import read_history, record_day
 from reopt_gnn.io.console import show
 from reopt_gnn.io.plans import SUFFIXES, check_format, read_plan, write_plan
 from reopt_gnn.io.storage import check_target
-from reopt_gnn.io.tables.demands import Changes, read_day
+from reopt_gnn.io.tables.demands import Changes
 from reopt_gnn.io.text import located
 from reopt_gnn.problem.day import check_day
 from reopt_gnn.problem.errors import InputError
@@ -28,7 +35,7 @@ def run(options: Namespace) -> None:
     instance = open_instance(options)
     old = read_plan(options.old, instance) if options.old else None
     sources = options.demands or [options.instance]
-    days = [read_day(path, instance) for path in options.demands or []]
+    days = [open_day(path, options, instance) for path in options.demands or []]
     days = days or [Changes(instance.demands, None)]
     skip, driven = stops_named(instance, options.skip), read_driven(options, instance)
     orders: dict[str, Any] = {

@@ -13,9 +13,11 @@ import numpy as np
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.io.tables.demands import read_demands
 from reopt_gnn.io.tables.plans import is_plan_table, read_plan_table
+from reopt_gnn.io.text import RECORD_LIMIT, read_utf8
 from reopt_gnn.io.vrplib.solutions import read_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.ids import Ids
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Day
 
@@ -62,13 +64,20 @@ def read_history(folder: str | Path, instance: Instance) -> list[Day]:
 
 
 def _read_record(path: Path, instance: Instance, places: str) -> Day:
+    if not path.is_file():  # Reading a pipe would never end.
+        raise InputError(f"{path}: not a recorded day. Move it out of the folder.")
+    text = read_utf8(path, RECORD_LIMIT)
     try:
-        content = json.loads(path.read_bytes())
+        content = json.loads(text)
         if content["format"] != FORMAT:
             raise ValueError(f"its format is {content['format']!r}")
         if content["version"] not in (NUMBERED, NAMED):
             cause = f"day format {content['version']!r} needs a later release of reopt-gnn."
-        elif content["version"] == NAMED and instance.ids and content["depot"] == instance.ids[0]:
+        elif (
+            content["version"] == NAMED
+            and instance.ids
+            and content["depot"] in Ids(instance.ids[:1])
+        ):
             return _by_id(content, instance)
         elif content.get("places") != places:
             cause = f"is a day of other clients than {instance.name}'s. Use another folder."
@@ -76,17 +85,20 @@ def _read_record(path: Path, instance: Instance, places: str) -> Day:
             routes = content["routes"]
             solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
             return Day(instance.check_demands(content["demands"]), solution.routes)
-    except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         cause = f"not a recorded day ({str(error).rstrip('.')}). Move it out of the folder."
     raise InputError(f"{path}: {cause}")
 
 
 def _by_id(content: dict[str, Any], instance: Instance) -> Day:
     """Stops that are gone drop out of the routes, and today's new ones want nothing."""
-    index_of = {name: index for index, name in enumerate(instance.ids or ())}
+    named = [name for route in content["routes"] for name in route]
+    index_of = instance.places.lookup.match([*dict.keys(content["demands"]), *named])
     routes = [[index_of[name] for name in route if name in index_of] for route in content["routes"]]
     solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
-    demands = np.array([dict.get(content["demands"], name, 0) for name in index_of], dtype=float)
+    demands = np.zeros(instance.num_nodes)
+    for name, index in index_of.items():
+        demands[index] = content["demands"].get(name, 0)
     demands = np.minimum(demands if instance.has_decimals else np.ceil(demands), instance.capacity)
     return Day(instance.check_demands(demands), solution.routes)
 

@@ -1,5 +1,6 @@
 """Reading and writing a plan in any of its formats."""
 
+import re
 import warnings
 from collections.abc import Collection
 from pathlib import Path
@@ -13,6 +14,12 @@ from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Solution, StoredPlan
 
 SUFFIXES = (".sol", ".csv", ".geojson")
+# Endings that promise other content. Any ending that promises nothing gets a `.sol`.
+_SHEETS = re.compile(r"\.(xls[xmb]?|ods|numbers|tsv|tab)")
+_OTHERS = re.compile(
+    r"\.(\w*jsonl?|xml|html?|ya?ml|toml|md|pdf|docx?|png|jpe?g|svg|gpx|km[lz]|shp|gpkg|ics|vrp"
+    r"|zip|gz|bz2|xz|parquet|feather|pkl|pickle|np[yz]|db|sqlite|safetensors)"
+)
 
 
 def read_plan(path: str | Path, instance: Instance) -> StoredPlan:
@@ -34,8 +41,10 @@ def read_plan(path: str | Path, instance: Instance) -> StoredPlan:
 
 def check_format(path: str | Path, instance: Instance) -> None:
     suffix = Path(path).suffix.lower()
-    if suffix in (".xlsx", ".xls", ".xlsm", ".ods"):
-        raise InputError(f"{path}: plans are written as {', '.join(SUFFIXES)}. Excel opens a .csv.")
+    if suffix not in SUFFIXES and (_SHEETS.fullmatch(suffix) or _OTHERS.fullmatch(suffix)):
+        hint = " Excel opens a .csv." if _SHEETS.fullmatch(suffix) else ""
+        hint = " The command prints JSON with --json." if suffix == ".json" else hint
+        raise InputError(f"{path}: plans are written as {', '.join(SUFFIXES)}.{hint}")
     if suffix == ".geojson" and instance.coords is None:
         raise InputError(f"{path}: a map needs coordinates, and {instance.name} has none.")
 
@@ -43,7 +52,7 @@ def check_format(path: str | Path, instance: Instance) -> None:
 def write_plan(
     path: str | Path, plan: Solution, instance: Instance, skip: Collection[int] = ()
 ) -> None:
-    """A `.csv`, a `.geojson`, or under any other name a `.sol`."""
+    """A `.csv`, a `.geojson`, or a `.sol`, also under a name such as `plan.txt`."""
     check_format(path, instance)
     day = getattr(plan, "contracted", None)
     instance, demands = (day.instance, day.demands) if day else (instance, instance.demands)

@@ -1,9 +1,10 @@
 """Where the package keeps files, and how it writes them."""
 
 import os
+import stat
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -19,7 +20,10 @@ def cache_dir() -> Path:
 
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
-    """A temporary path that replaces `path` only if the block ends without an error."""
+    """A temporary path that replaces `path` only if the block ends without an error.
+
+    A file that is replaced keeps its permissions, and its owner and group where we may set them.
+    """
     target = Path(path).resolve()
     temporary = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
@@ -27,14 +31,27 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             raise InputError(f"{path}: cannot be written: it is not a regular file.")
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
+            if replaced := target.stat() if target.exists() else None:
+                temporary.touch(0o600)  # The file may be private.
             yield temporary
             with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
+            if replaced:
+                _inherit(temporary, replaced)
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
+
+
+def _inherit(path: Path, replaced: os.stat_result) -> None:
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, replaced.st_gid), (replaced.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(path, owner, group)
+    with suppress(OSError):  # Some file systems have no permissions.
+        path.chmod(stat.S_IMODE(replaced.st_mode))
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:

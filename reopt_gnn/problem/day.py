@@ -94,9 +94,9 @@ def _listed(values: Any, what: str) -> list[Any]:
 def _node(instance: Instance, node: Any, what: str, least: int) -> int:
     """A number, or the id of a table's stop."""
     if isinstance(node, str) and instance.ids:
-        if node not in instance.ids[least:]:
+        if (index := instance.places.lookup.find(node)) is None or index < least:
             raise InputError(f"{what} names {node!r}, which is none of today's stops.")
-        return instance.ids.index(node)
+        return index
     is_whole = isinstance(node, Integral) and not isinstance(node, bool)
     if not is_whole or not least <= node <= instance.num_clients:
         raise InputError(

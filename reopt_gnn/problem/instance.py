@@ -1,5 +1,6 @@
 """What stays the same from day to day: places, loads, roads and times."""
 
+import datetime as dt
 import hashlib
 import math
 from collections.abc import Sequence
@@ -33,6 +34,7 @@ class Instance:
 
     is_geographic = False  # Whether `coords` are longitudes and latitudes.
     is_clock = False  # Whether times are minutes after midnight.
+    midnight: dt.datetime | None = None  # Which midnight, if the day has a date.
 
     def __init__(
         self,
@@ -161,6 +163,12 @@ class Instance:
         """A moment as messages and plans give it."""
         if not self.is_clock or time == math.inf:
             return f"{time:.10g}"
+        if self.midnight and time < 10**9:
+            later = dt.timedelta(seconds=round(60 * time))
+            if (zone := self.midnight.tzinfo) is None:
+                return str(self.midnight + later)
+            # The clocks may change in between.
+            return (self.midnight.astimezone(dt.UTC) + later).astimezone(zone).isoformat()
         minutes, seconds = divmod(round(60 * time), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 

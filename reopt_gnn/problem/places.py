@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.problem.arrays import IntArray
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.ids import Ids
 
 
 class Places:
@@ -16,6 +17,7 @@ class Places:
         self.ids = None if ids is None else tuple(map(str, ids))
         if self.ids is not None and not len(self.ids) == len(set(self.ids)) == size:
             raise InputError(f"Expected {size} different ids, the depot's first.")
+        self.lookup = Ids(self.ids or ())
         self.node_ids: IntArray = np.array(
             range(1, size + 1) if node_ids is None else node_ids, dtype=np.int64
         )

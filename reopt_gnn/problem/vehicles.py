@@ -5,6 +5,7 @@ from itertools import chain, count
 
 import numpy as np
 
+from reopt_gnn.problem.ids import Ids
 from reopt_gnn.problem.solution import Routes, Solution, adjacency, giant_tour
 
 Name = int | str
@@ -49,7 +50,14 @@ def named_routes(plan: Solution | None) -> dict[Name, list[int]]:
 
 def name_vehicles(old: Solution | None, new: Routes, under_way: Mapping[int, Name]) -> list[Name]:
     """A matched route keeps its name. Others take those left over, and then new numbers."""
-    known, taken = named_routes(old), set(under_way.values())
+    known = named_routes(old)
+    names = list(known)
+    same = Ids(list(map(str, names))).match(map(str, under_way.values()))
+    under_way = {
+        stop: names[same[str(name)]] if str(name) in same else name
+        for stop, name in under_way.items()
+    }
+    taken = set(under_way.values())
     free = [name for name in known if name not in taken]
     waiting = [[] if route[0] in under_way else route for route in new]
     olds, _ = match_vehicles([known[name] for name in free], waiting)

@@ -1,1 +1,1 @@
-"""The formats of planners: CSV files and workbooks."""
+"""The formats of planners: CSV files, workbooks, and the matrices that go with them."""

@@ -5,18 +5,19 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from reopt_gnn.io.tables.workbook import is_workbook, sheet_rows
-from reopt_gnn.io.text import Line, plain, quoted, read_lines
+from reopt_gnn.io.text import TABLE_LIMIT, Line, plain, quoted, read_lines
 from reopt_gnn.problem.errors import InputError
 
 Row = tuple[Line, list[str]]
 DELIMITERS = ",;\t| "
-MAX_TITLE_ROWS = 1000
+MAX_TITLE_ROWS, MAX_TITLE_BYTES = 1000, 2**21
 # A comment needs a space after its #, or a spreadsheet's #N/A would pass for one.
 REMARK = re.compile(r"#+\s.*|[-=:+` ]{3,}|(grand )?(totals?|sum):?", re.IGNORECASE | re.DOTALL)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*\d[\d ,./-]*"
 # What a spreadsheet would run, or turn into a number or a date and so change.
 _FRAGILE = re.compile(
@@ -34,6 +35,27 @@ class Table:
     titles: list[str]
     rows: Iterator[Row]
     delimiter: str | None
+    above: list[Line]  # What stands before the header.
+    lines: Iterator[Line] | None = None  # That `rows` are read from.
+
+    def tabbed(self) -> Iterator[Line]:
+        """In place of `rows`: the header and the rows, each as its cells with tabs between them.
+
+        No row is split unless it has quotes, which is far quicker for a wide table.
+        """
+        if self.lines is None or self.delimiter is None:
+            for line, cells in chain([(self.header, self.titles)], self.rows):
+                yield line._replace(text=_tabbed(cells))
+            return
+        for line in chain([self.header], self.lines):
+            text = line.text.rstrip("\n")
+            if '"' in text:
+                text = _tabbed(next(_split(chain([line], self.lines), self.delimiter))[1])
+            elif self.delimiter == " ":
+                text = "\t".join(text.split()) if "  " in text else text.strip().replace(" ", "\t")
+            elif self.delimiter != "\t":
+                text = text.replace("\t", " ").replace(self.delimiter, "\t")
+            yield line._replace(text=text)
 
     def padded(self, line: Line, cells: list[str]) -> list[str]:
         if len(cells) > len(self.titles) and self.delimiter in (",", " "):
@@ -51,23 +73,28 @@ def read_table(
     lines: Iterable[Line] | None = None,
 ) -> Table:
     """The table under the first row that `is_header`, given its cells and its delimiter."""
-    first = None
+    above: list[Line] = []
     if is_workbook(path):
         for line, cells in islice(rows := _trimmed(sheet_rows(path)), MAX_TITLE_ROWS):
-            first = first or line
             if is_header(cells, None):
-                return Table(line, cells, rows, None)
+                return Table(line, cells, rows, None, above)
+            above.append(line)
     else:
-        lines = iter(read_lines(path, verbatim=True) if lines is None else lines)
+        lines = iter(read_lines(path, verbatim=True, limit=TABLE_LIMIT) if lines is None else lines)
+        room = MAX_TITLE_BYTES
         for line in islice(lines, MAX_TITLE_ROWS):
-            first = first or line
+            if (room := room - len(line.text)) < 0:
+                above.append(line)
+                break
             for delimiter in DELIMITERS:
                 cells = _alone(line, delimiter)
                 if cells and is_header(cells, delimiter):
-                    return Table(line, cells, _trimmed(_split(lines, delimiter)), delimiter)
-    if first is None:
+                    rows = _trimmed(_split(lines, delimiter))
+                    return Table(line, cells, rows, delimiter, above, lines)
+            above.append(line)
+    if not above:
         raise InputError(f"{path}: the file is empty.")
-    raise first.error(f"expected a header row with {expected}, found {quoted(first.text)}.")
+    raise above[0].error(f"expected a header row with {expected}, found {quoted(above[0].text)}.")
 
 
 def bare(cell: str) -> str:
@@ -77,6 +104,7 @@ def bare(cell: str) -> str:
 
 def as_text(name: str) -> str:
     """An id for a CSV file. With a ' in front, a spreadsheet leaves it as it is."""
+    name = _CONTROL.sub("", name)  # No text file holds them. The id is still recognised.
     return f"'{name}" if _FRAGILE.fullmatch(name) else name
 
 
@@ -84,6 +112,12 @@ def as_id(cell: str) -> str:
     """The reverse. Accents and spaces that look the same count as the same."""
     cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
     return cell[1:] if cell[:1] == "'" and _FRAGILE.fullmatch(cell[1:]) else cell
+
+
+def _tabbed(cells: list[str]) -> str:
+    text = "\t".join(cells)
+    is_safe = text.count("\t") < len(cells)
+    return text if is_safe else "\t".join(cell.replace("\t", " ") for cell in cells)
 
 
 def _alone(line: Line, delimiter: str) -> list[str]:
@@ -96,12 +130,13 @@ def _alone(line: Line, delimiter: str) -> list[str]:
 
 def _split(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
     consumed: list[Line] = []
+    after_quote = re.compile(rf'(?<!")" +(?={re.escape(delimiter)}|$)')
 
     def texts() -> Iterator[str]:
         for line in lines:
             consumed.append(line)
             text = " ".join(line.text.split()) if delimiter == " " else line.text
-            yield re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|$)', '"', text)
+            yield after_quote.sub('"', text) if '" ' in text else text
 
     try:
         for row in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True, strict=True):

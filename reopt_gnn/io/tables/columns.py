@@ -1,20 +1,25 @@
 """The names that people give to columns, and what stands under them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 from reopt_gnn.io.numbers import parse_real, proven_mark
-from reopt_gnn.io.tables.cells import REMARK, Table, bare
-from reopt_gnn.io.text import Line, plain
+from reopt_gnn.io.tables.cells import REMARK, Table, as_id, bare
+from reopt_gnn.io.tables.workbook import check_value
+from reopt_gnn.io.text import Line, located, plain
+from reopt_gnn.io.units import LENGTH, TIME, spellings
+from reopt_gnn.problem.ids import Ids
+from reopt_gnn.problem.instance import MAX_CLIENTS
 
-MAX_ROWS = 1_000_000
+_NEVER_SUMMED = ("lat", "x", "position", "client", "node", "opens", "closes", "window")
+_DIGIT = re.compile(r"\d")
 _NUMBER = r"( ?(id|no|nr|number|index|code))?"
 _EARLIER = r"(old|base|last|previous|prior|original|usual|yesterday)"
 _WINDOW = r"(tw|(time |delivery )?window)"
-_TIME = r"( (time|hour|at|date))?( (min|mins|minutes))?"
+_UNIT = rf"( (in )?({spellings(TIME)}))?"
+_TIME = rf"( (time|at|date|datetime))?{_UNIT}"
 # For each column, its names in order of preference.
 NAMES = {
     "client": (f"clients?{_NUMBER}", f"customers?{_NUMBER}"),
@@ -32,18 +37,18 @@ NAMES = {
     ),
     "lat": ("lat|latitude",),
     "lon": ("lon|lng|long|longitude",),
-    "x": ("x( ?coord(inate)?)?|coord x|easting",),
-    "y": ("y( ?coord(inate)?)?|coord y|northing",),
+    "x": ("x( ?coord(inate)?)?|coord x|easting", f"(x|easting) ({spellings(LENGTH)})"),
+    "y": ("y( ?coord(inate)?)?|coord y|northing", f"(y|northing) ({spellings(LENGTH)})"),
     "opens": (
         f"(open|opens|opening|ready|earliest|start|from){_TIME}|(open|time) from|earliest arrival"
-        f"|{_WINDOW} ?(start|open|opens|from|early|begin)",
+        f"|{_WINDOW} ?(start|open|opens|from|early|begin){_UNIT}",
     ),
     "closes": (
         f"(close|closes|closing|due|latest|end|until|to|deadline){_TIME}|(open|time) (until|to)"
-        f"|latest arrival|{_WINDOW} ?(end|close|closes|to|until|late)",
+        f"|latest arrival|{_WINDOW} ?(end|close|closes|to|until|late){_UNIT}",
     ),
-    "window": (f"{_WINDOW}|(opening )?hours",),
-    "service": ("(service( ?time| duration)?|duration|(dwell|unloading|stop) time)( min\\w*)?",),
+    "window": (f"{_WINDOW}{_UNIT}|(opening )?hours",),
+    "service": (f"(service( ?time| duration)?|duration|(dwell|unloading|stop) time){_UNIT}",),
     "day": ("day|date|delivery date",),
     "vehicle": (f"vehicle{_NUMBER}", f"(truck|van|route|tour|driver){_NUMBER}"),
     "position": ("position|sequence|seq|(stop|visit) order",),
@@ -82,6 +87,8 @@ class Columns:
 
     table: Table
     wanted: Sequence[str]
+    is_stop: Callable[[str], bool] | None = None  # Whether an id is known to be a stop's.
+    most: int = MAX_CLIENTS  # Stops, besides the depot.
 
     def __post_init__(self) -> None:
         header, titles = self.table.header, self.table.titles
@@ -94,13 +101,21 @@ class Columns:
                 )
         self.places = {column: places[0] for column, places in found.items()}
         self.rows: list[tuple[Line, dict[str, str]]] = []
-        for line, cells in islice(self.table.rows, MAX_ROWS):
+        key = next((name for name in ("id", "client", "node") if name in self.places), "")
+        seen = set()
+        for line, cells in self.table.rows:
             row = {k: cells[i] if i < len(cells) else "" for k, i in self.places.items()}
-            if not self._is_header(line, cells, found) and not self._is_remark(cells, row):
-                self.table.padded(line, cells)
-                self.rows.append((line, row))
-        for line, _ in self.table.rows:
-            raise line.error(f"the table is above the limit of {MAX_ROWS:,} rows.")
+            if self._is_no_stop(line, cells, row, found):
+                continue
+            self.table.padded(line, cells)
+            for column, cell in row.items() if self.table.delimiter is None else ():
+                if cell[:1] == "#":
+                    check_value(line, cell, f"under {self.title(column)!r}")
+            self.rows.append((line, row))
+            seen.add(row.get(key))
+            if len(seen) > self.most + 1:
+                kind = "" if self.most == MAX_CLIENTS else " with a matrix or with degrees"
+                raise line.error(f"the table is above the limit of {self.most:,} clients{kind}.")
 
     def __contains__(self, column: str) -> bool:
         return column in self.places
@@ -120,6 +135,11 @@ class Columns:
         is_pointed = self.table.delimiter in (",", " ") and "," not in cell
         return parse_real(bare(cell), line, what, self.mark or ("." if is_pointed else None))
 
+    def match(self, ids: Ids) -> dict[str, int]:
+        """The index of the stop that each spelling under `id` means."""
+        with located(self.table.header.path):
+            return ids.match(as_id(row["id"]) for _, row in self.rows)
+
     def warn_of_unused(self) -> None:
         unused = [
             repr(title)
@@ -131,23 +151,24 @@ class Columns:
                 f"these columns are not used, so no plan honours them: {', '.join(unused)}."
             )
 
-    def _is_header(self, line: Line, cells: list[str], ours: dict[str, list[int]]) -> bool:
-        """The header again, as in files joined end to end."""
-        if any(c.isdigit() for cell in cells for c in cell) and cells != self.table.titles:
+    def _is_no_stop(
+        self, line: Line, cells: list[str], row: dict[str, str], ours: dict[str, list[int]]
+    ) -> bool:
+        """A comment, a rule, a row of totals, or the header again, as in two files joined."""
+        first = cells[0] or next(filter(None, cells))
+        is_remark = bool(REMARK.fullmatch(first))
+        if not is_remark and _DIGIT.search(line.text) and cells != self.table.titles:
             return False
-        found = candidates(cells, self.wanted)
-        if found != ours and len(found) > 1:
+        found = {} if is_remark else candidates(cells, self.wanted)
+        if not is_remark and found != ours and len(found) < 2:
+            return False
+        facts = [row[k] for k in _NEVER_SUMMED if k in row]
+        if is_remark and any(re.match(r"\W{0,2}\d", fact) for fact in facts):
+            return False  # A stop that is called Total has a place or a window.
+        if self.is_stop and row.get("id") and self.is_stop(as_id(row["id"])):
+            return cells == self.table.titles
+        if not is_remark and found != ours:
             raise line.error("a second header with other columns begins here.")
-        return found == ours
-
-    def _is_remark(self, cells: list[str], row: dict[str, str]) -> bool:
-        """A comment, a rule or a row of totals. A stop that is called Total has a place."""
-        facts = [row[k] for k in ("lat", "x", "position", "client", "node") if k in row]
-        if any(re.match(r"\W{0,2}\d", fact) for fact in facts):
-            return False
-        first = next(filter(None, cells))
-        if not REMARK.fullmatch(first):
-            return False
-        if first[0].isalpha() and not facts and "id" in row:
-            self.table.header.warn(f"the row {first!r} is taken for a sum, not for a stop.")
+        if is_remark and first[0].isalpha() and not facts and "id" in row:
+            line.warn(f"the row {first!r} is taken for a sum, not for a stop.")
         return True

@@ -1,6 +1,7 @@
 """Reading what one day changes: demands, and perhaps windows."""
 
 import warnings
+from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +10,13 @@ import numpy as np
 
 from reopt_gnn.io.numbers import parse_demand, parse_whole
 from reopt_gnn.io.tables.cells import as_id, bare, read_table
-from reopt_gnn.io.tables.clock import WINDOW_COLUMNS, Times
 from reopt_gnn.io.tables.columns import Columns, candidates, is_all_known
+from reopt_gnn.io.tables.doubts import TWO_DAYS, check_large_windows, check_small_windows
+from reopt_gnn.io.tables.timeline import DAY
+from reopt_gnn.io.tables.times import WINDOW_COLUMNS, read_windows
 from reopt_gnn.io.tables.workbook import is_workbook
-from reopt_gnn.io.text import Line, located, plain, read_lines
+from reopt_gnn.io.text import MATRIX_LIMIT, TABLE_LIMIT, Line, located, plain, read_head, read_lines
+from reopt_gnn.io.units import Units
 from reopt_gnn.io.vrplib.instances import is_instance, parse_instance
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
@@ -33,13 +37,19 @@ def read_demands(path: str | Path, instance: Instance) -> IntArray:
     return demands
 
 
-def read_day(path: str | Path, instance: Instance) -> Changes:
+def read_day(
+    path: str | Path, instance: Instance, *, units: Mapping[str, str] | None = None
+) -> Changes:
     """One day's demands and windows, from an instance with the same clients or from a table.
 
     The table has a `client` column (counting as `.sol` files do), a `node` column (counting as
     `.vrp` files do) or, for named stops, an `id`. What it leaves out stays as in the instance.
+    `units` are as for `read_stops`.
     """
-    lines = iter(()) if is_workbook(path) else read_lines(path, verbatim=True)
+    lines: Iterator[Line] = iter(())
+    if not is_workbook(path):
+        is_table = Path(path).is_file() and not is_instance(read_head(path, HEAD))
+        lines = read_lines(path, verbatim=True, limit=TABLE_LIMIT if is_table else MATRIX_LIMIT)
     head = list(islice(lines, HEAD))
     demands: IntArray | FloatArray
     if is_instance(head):
@@ -58,7 +68,8 @@ def read_day(path: str | Path, instance: Instance) -> Changes:
 
         expected = "the columns 'id' and 'demand'" if instance.ids else _NUMBERED
         table = read_table(path, is_header, expected, chain(head, lines))
-        demands, windows = _from_table(Columns(table, wanted), instance)
+        columns = Columns(table, wanted, instance.places.lookup.__contains__)
+        demands, windows = _from_table(columns, instance, Units.of(units))
     with located(path):
         is_same = np.array_equal(instance.with_windows(windows).windows, instance.windows)
         return Changes(instance.check_demands(demands), None if is_same else windows)
@@ -93,19 +104,25 @@ def _check_same_clients(path: str | Path, day: Instance, instance: Instance) -> 
             raise different(f"its {name.replace('_', ' ')} differs")
 
 
-def _from_table(columns: Columns, instance: Instance) -> tuple[FloatArray, FloatArray]:
-    demands, windows, times = instance.demands.astype(float), instance.windows, Times(columns)
+def _from_table(
+    columns: Columns, instance: Instance, units: Units
+) -> tuple[FloatArray, FloatArray]:
+    demands, windows = instance.demands.astype(float), instance.windows
     numberings = {
         "client": {client: client for client in range(instance.num_nodes)},
         "node": {node: index for index, node in enumerate(instance.node_ids.tolist())},
     }
-    ids = {name: index for index, name in enumerate(instance.ids or ())}
-    columns.warn_of_unused()
+    ids = columns.match(instance.places.lookup) if instance.ids else {}
     seen: dict[int, Line] = {}
+    whos = []
     for line, row in columns.rows:
-        if ids and (index := ids.get(as_id(row["id"]), -1)) < 0:
+        if not instance.ids:
+            index, who = _identify(row, numberings, line)
+        elif (index := ids.get(as_id(row["id"]), -1)) >= 0:
+            who = instance.label(index)
+        else:
             raise line.error(f"{row['id']!r} is none of the stops of {instance.name}.")
-        index, who = (index, instance.label(index)) if ids else _identify(row, numberings, line)
+        whos.append(who)
         if index in seen:
             raise line.error(
                 f"{who} is listed twice, first on line {seen[index].number}. If those are two "
@@ -121,13 +138,38 @@ def _from_table(columns: Columns, instance: Instance) -> tuple[FloatArray, Float
                     "loads. Use a smaller unit, or give it as a demand of the instance."
                 )
             demands[index] = wanted
-        window = times.window(line, row, who)
-        windows[index] = np.where(np.isnan(window), windows[index], window)
-    times.check_units(may_be_small=not ids)
+    changed = _windows(columns, instance, list(seen), whos, units)
+    windows[list(seen)] = np.where(np.isnan(changed), windows[list(seen)], changed)
+    columns.warn_of_unused()
     if not seen:
         message = f"{columns.table.header.path}: lists no clients, so no demand changes."
         warnings.warn(message, InputWarning, 4)
     return demands, windows
+
+
+def _windows(
+    columns: Columns, instance: Instance, stops: list[int], whos: list[str], units: Units
+) -> FloatArray:
+    header, depot = columns.table.header, stops.index(0) if 0 in stops else None
+    opens, closes = instance.windows[0]
+    found = read_windows(columns, whos, depot, units.windows, (opens, closes), instance.midnight)
+    if instance.ids:
+        check_small_windows(header, found.assumed, opens)
+        trips = instance.travel(0, np.arange(1, instance.num_nodes))
+        if instance.is_clock or instance.windows[:, 0].max() < TWO_DAYS:
+            check_large_windows(header.path, found.assumed, float(np.median(trips)))
+    if not found.midnight:
+        return found.values
+    own = instance.midnight
+    days = (found.midnight.date() - own.date()).days if own else -1
+    latest = instance.windows.max(where=instance.windows < np.inf, initial=0)
+    if days == 0 or (days > 0 and np.nanmin(found.values) + days * DAY < latest):
+        return found.values + days * DAY
+    header.warn(
+        f"its dates begin on {found.midnight:%Y-%m-%d}, and only their times of day are used. A "
+        f"plan has the dates of {instance.name}, if that has any."
+    )
+    return found.values
 
 
 def _identify(

@@ -5,7 +5,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import accumulate, islice
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,11 @@ from reopt_gnn.io.numbers import parse_whole
 from reopt_gnn.io.tables.cells import as_id, as_text, bare, read_table
 from reopt_gnn.io.tables.columns import Columns, candidates
 from reopt_gnn.io.tables.workbook import is_workbook
-from reopt_gnn.io.text import Line, located, read_lines
+from reopt_gnn.io.text import Line, located, read_head
 from reopt_gnn.io.vrplib.solutions import is_solution
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.ids import Ids, loose
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.schedule import schedule
 from reopt_gnn.problem.solution import Solution, StoredPlan
@@ -28,17 +29,19 @@ COLUMNS = ("vehicle", "position", "id", "format_version")
 def is_plan_table(path: str | Path) -> bool:
     if is_workbook(path) or not Path(path).is_file():
         return is_workbook(path)
-    head = list(islice(read_lines(path), 30))
-    is_titled = any(_is_header(re.split(r"[,;\t|]", line.text), None) for line in head)
+    head = read_head(path, 30)
+    is_titled = any(_is_header(re.split(r"[,;\t|]", line.text[:2000]), None) for line in head)
     return is_titled or (Path(path).suffix.lower() == ".csv" and not is_solution(head))
 
 
 def read_plan_table(path: str | Path, instance: Instance) -> StoredPlan:
     """Rows go by their position, or else as they stand. One with no vehicle is not served."""
-    columns = Columns(read_table(path, _is_header, "the columns 'vehicle' and 'id'"), COLUMNS)
-    index_of = {instance.id_of(node): node for node in range(instance.num_nodes)}
+    ids = Ids([instance.id_of(node) for node in range(instance.num_nodes)])
+    table = read_table(path, _is_header, "the columns 'vehicle' and 'id'")
+    columns = Columns(table, COLUMNS, ids.__contains__ if instance.ids else None)
+    index_of, vehicles = columns.match(ids), _vehicles(columns)
     visits: dict[int | str, dict[int, tuple[Line, str]]] = defaultdict(dict)
-    seen: dict[str, Line] = {}
+    seen: dict[int | str, Line] = {}
     skipped = []
     for line, row in columns.rows:
         if bare(row.get("format_version", "")) not in ("", str(VERSION), f"{VERSION}.0"):
@@ -47,14 +50,14 @@ def read_plan_table(path: str | Path, instance: Instance) -> StoredPlan:
             raise line.error("the row has no id.")
         if index_of.get(name) == 0:
             continue
-        if seen.setdefault(name, line) is not line:
-            raise line.error(f"{name!r} is visited twice, first on line {seen[name].number}.")
+        if (first := seen.setdefault(index_of.get(name, name), line)) is not line:
+            raise line.error(f"{name!r} is visited twice, first on line {first.number}.")
         if not (vehicle := as_id(row["vehicle"])):
             if row.get("position"):
                 raise line.error(f"{name!r} has a position, but no vehicle.")
             skipped += [index_of[name]] if name in index_of else []
             continue
-        route = visits[int(vehicle) if re.fullmatch(r"0|[1-9][0-9]{0,8}", vehicle) else vehicle]
+        route = visits[vehicles[vehicle]]
         place = line.number
         if "position" in row:
             place = parse_whole(bare(row["position"]), line, "the position")
@@ -73,11 +76,32 @@ def read_plan_table(path: str | Path, instance: Instance) -> StoredPlan:
         raise seen[dropped[0]].error(
             f"unknown client {dropped[0]!r}: clients are numbered 1 to {instance.num_clients}."
         )
+    for name in [name for name in dropped if re.fullmatch(r"\d[.,]\d+E\+\d\d", name)][:1]:
+        seen[name].warn(f"a spreadsheet seems to have cut the id {name} short. Format ids as text.")
     if not columns.rows:
         raise InputError(f"{path}: lists no stops.")
     with located(path):
         plan = check_solution(instance, routes.values(), allow_overload=True, allow_missing=True)
     return StoredPlan(plan.routes, plan.cost, list(routes), dropped, skipped)
+
+
+def _vehicles(columns: Columns) -> dict[str, int | str]:
+    """The vehicle that each spelling means. Two that have the same position are two vehicles."""
+    positions: dict[str, set[str]] = defaultdict(set)
+    for _, row in columns.rows:
+        positions[as_id(row["vehicle"])] |= {row["position"]} if "position" in row else set()
+    firsts: dict[str, str] = {}
+    found: dict[str, int | str] = {}
+    for name, taken in positions.items():
+        # 1.1 and 1.10 are the first and the tenth trip.
+        key = name if re.fullmatch(r"\d+[.,]\d*[1-9]\d*", name) else loose(name)
+        if (first := firsts.setdefault(key, name)) != name:
+            found[name] = name if taken & positions[first] else found[first]
+            positions[first] |= taken
+        else:
+            number = re.fullmatch(r"(0|[1-9][0-9]{0,8})([.,]00?)?", name)
+            found[name] = int(number[1]) if number else name
+    return found
 
 
 def stop_records(plan: Solution, instance: Instance, demands: Any) -> Iterator[dict[str, Any]]:
@@ -95,7 +119,7 @@ def stop_records(plan: Solution, instance: Instance, demands: Any) -> Iterator[d
                 "vehicle": vehicle,
                 "position": place + 1,
                 "id": instance.id_of(stop),
-                "load": round(load / instance.load_scale, 9),
+                "load": round(load / instance.load_scale, 8),
                 "distance": round(length, 6),
                 "moved": "yes" if stop in moved else "new" if old and stop not in known else "no",
             }

@@ -1,17 +1,26 @@
-"""The rows of a table of stops, with the orders of one stop joined."""
+"""The rows of a table of stops: which is the depot, and the orders of one stop joined."""
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from reopt_gnn.io.numbers import parse_demand, parse_real
 from reopt_gnn.io.tables.cells import as_id, bare, read_table
-from reopt_gnn.io.tables.clock import WINDOW_COLUMNS, Times
 from reopt_gnn.io.tables.columns import Columns, candidates, is_all_known
-from reopt_gnn.io.text import Line
-from reopt_gnn.problem.errors import InputWarning
+from reopt_gnn.io.tables.doubts import check_small_windows
+from reopt_gnn.io.tables.matrices.reading import is_in_matrix
+from reopt_gnn.io.tables.timeline import DAY
+from reopt_gnn.io.tables.times import WINDOW_COLUMNS, Windows, read_service, read_windows
+from reopt_gnn.io.text import Line, located
+from reopt_gnn.io.units import LENGTH, TIME, Units, unit_in
+from reopt_gnn.problem.arrays import numbers
+from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.ids import Ids, loose
+from reopt_gnn.problem.instance import MAX_CLIENTS, MAX_MATRIX_CLIENTS
 
 COLUMNS = ("id", "demand", "lat", "lon", "x", "y", "service", "day", *WINDOW_COLUMNS)
 SAME_DEGREES = 1e-5  # About a metre.
@@ -20,57 +29,155 @@ SAME_DEGREES = 1e-5  # About a metre.
 @dataclass
 class Stop:
     line: Line
-    demand: float  # NaN for an empty cell.
+    demand: float
     point: tuple[float, ...]  # Empty, x and y, or longitude and latitude.
-    opens: float
-    closes: float
-    service: float
+    opens: float = 0
+    closes: float = math.inf
+    service: float = 0
 
 
 @dataclass
 class StopRows:
-    stops: dict[str, Stop]
+    stops: dict[str, Stop]  # In the order of their rows. A depot that has none comes first.
+    depot: str
     is_geographic: bool
-    is_clock: bool
+    length: str | None  # The unit of x and y.
+    windows: Windows
+    is_service_assumed: bool
+    has_seconds: bool
 
 
-def read_stop_rows(path: str | Path, capacity: float) -> StopRows:
-    columns = Columns(read_table(path, _is_header, "the columns 'id' and 'demand'"), COLUMNS)
-    times, axes = Times(columns), _axes(columns)
-    if len({row["day"] for _, row in columns.rows if row.get("day")}) > 1:
-        raise columns.table.header.error(
-            f"the column {columns.title('day')!r} holds several days. Give one day in a table."
-        )
-    columns.warn_of_unused()
-    stops: dict[str, Stop] = {}
-    joined = []
-    for line, row in columns.rows:
-        if not (name := as_id(row["id"])):
+def read_stop_rows(
+    path: str | Path,
+    capacity: float,
+    depot: str | None,
+    depot_at: Sequence[float] | None,
+    matrices: Sequence[str | Path],
+    units: Units,
+) -> StopRows:
+    """`matrices` are the files of distances and durations."""
+    table = read_table(path, _is_header, "the columns 'id' and 'demand'")
+    is_dense = matrices or "lat" in candidates(table.titles, ["lat"])
+    # With no places in the table, only a matrix shows that a row called Total is a stop.
+    is_stop = partial(is_in_matrix, matrices[0]) if matrices else None
+    columns = Columns(table, COLUMNS, is_stop, MAX_MATRIX_CLIENTS if is_dense else MAX_CLIENTS)
+    axes = _axes(columns)
+    if not (names := [as_id(row["id"]) for _, row in columns.rows]):
+        raise InputError(f"{path}: lists no stops.")
+    whos, demands = [f"stop {name!r}" for name in names], []
+    for name, who, (line, row) in zip(names, whos, columns.rows, strict=True):
+        if not name:
             raise line.error(f"the row has nothing under {columns.title('id')!r}.")
-        who, demand = f"stop {name!r}", math.nan
-        if cell := bare(row["demand"]):
-            demand = parse_demand(cell, line, who, capacity, depot=False, mark=columns.mark)
-        point = tuple(_coordinate(columns, line, row[axis], axis, who) for axis in axes)
-        opens, closes = times.window(line, row, who)
-        opens, closes = (
-            0 if math.isnan(opens) else opens,
-            math.inf if math.isnan(closes) else closes,
-        )
-        stop = Stop(line, demand, point, opens, closes, times.service(line, row, who))
+        read = partial(parse_demand, line=line, who=who, capacity=capacity, depot=False)
+        cell = bare(row["demand"])
+        demands.append(read(cell, mark=columns.mark) if cell else math.nan)
+    place = _depot_place(path, depot_at, axes)
+    depot = _depot(path, names, demands, depot, bool(place), bool(matrices and not axes))
+    depot_row = names.index(depot) if depot in names else None
+    windows = read_windows(columns, whos, depot_row, units.windows)
+    _check_one_day(columns, windows)
+    start = 0 if depot_row is None else windows.values[depot_row, 0]
+    check_small_windows(table.header, windows.assumed, start)
+    service, is_service_assumed = read_service(columns, whos, units.service)
+    columns.warn_of_unused()
+
+    stops = {} if depot in names else {depot: Stop(table.header, 0, place)}
+    joined = []
+    for index, (line, row) in enumerate(columns.rows):
+        name, who, demand = names[index], whos[index], demands[index]
+        if name == depot and demand > 0:
+            raise line.error(f"{name!r} is the depot and must have demand 0, not {demand:.15g}.")
+        if name != depot and math.isnan(demand):
+            raise line.error(f"the demand of {who} is missing.")
+        point = place
+        if not (name == depot and place) or any(row[axis] for axis in axes):
+            point = tuple(_coordinate(columns, line, row[axis], axis, who) for axis in axes)
+        if name == depot and place and point != place:
+            raise line.error("the depot has a place here, and another from --depot-at. Drop one.")
+        opens, closes = windows.values[index].tolist()
+        window = 0 if math.isnan(opens) else opens, math.inf if math.isnan(closes) else closes
+        stop = Stop(line, 0 if name == depot else demand, point, *window, service[index])
         if stops.setdefault(name, stop) is not stop:
             _join(stops[name], stop, who, capacity, SAME_DEGREES * ("lat" in axes))
             joined.append(name)
-    times.check_units()
-    if names := list(dict.fromkeys(joined)):
-        more = f" and {len(names) - 3} more" if names[3:] else ""
-        message = f"{path}: the orders of {', '.join(map(repr, names[:3]))}{more} are summed."
-        warnings.warn(message, InputWarning, stacklevel=3)
-    return StopRows(stops, "lat" in axes, times.is_clock)
+    _warn_of_twins(path, stops, list(dict.fromkeys(joined)))
+    timed = [columns.title(name) for name in ("service", *WINDOW_COLUMNS) if name in columns]
+    has_seconds = "s" in (units.windows, units.service, *(unit_in(one, TIME) for one in timed))
+    length = unit_in(columns.title("x"), LENGTH) if "x" in axes else None
+    return StopRows(stops, depot, "lat" in axes, length, windows, is_service_assumed, has_seconds)
 
 
 def _is_header(titles: list[str], delimiter: str | None) -> bool:
     found = candidates(titles, COLUMNS)
     return {"id", "demand"} <= found.keys() and is_all_known(titles, found, delimiter)
+
+
+def _check_one_day(columns: Columns, windows: Windows) -> None:
+    """A night shift has two dates."""
+    header, opens = columns.table.header, windows.values[:, 0]
+    is_night = windows.is_clock and (windows.values > DAY).any()
+    if len({row["day"] for _, row in columns.rows if row.get("day")}) > 1 + is_night:
+        raise header.error(
+            f"the column {columns.title('day')!r} holds several days. Give one day in a table."
+        )
+    starts = opens[opens >= 0]
+    if windows.midnight and len(starts) and starts.max() - starts.min() >= DAY:
+        line = columns.rows[opens.tolist().index(starts.max())][0]
+        line.warn("this window opens a day or more after the first, so a vehicle may stay out.")
+
+
+def _depot(
+    path: str | Path,
+    names: list[str],
+    demands: list[float],
+    given: str | None,
+    has_place: bool,
+    has_matrix: bool,
+) -> str:
+    """It needs no row if its place is given, or if no stop has one and there is a matrix."""
+    distinct = list(dict.fromkeys(names))
+    if given:
+        with located(path):
+            index = Ids(distinct).find(given)
+    else:
+        index = next((i for i, name in enumerate(distinct) if name.casefold() == "depot"), None)
+        is_idle = not any(d > 0 for name, d in zip(names, demands, strict=True) if name == names[0])
+        index = 0 if index is None and is_idle and not has_place else index
+    if index is not None:
+        return distinct[index]
+    if has_place or has_matrix:
+        return given or "depot"
+    fault = f"has no stop {given!r}" if given else "no row is called depot"
+    raise InputError(
+        f"{path}: {fault}. Name the depot's id with --depot, or give its position with "
+        "--depot-at LAT,LON (or X,Y)."
+    )
+
+
+def _depot_place(
+    path: str | Path, given: Sequence[float] | None, axes: tuple[str, ...]
+) -> tuple[float, ...]:
+    if given is None:
+        return ()
+    if (place := numbers(given, "depot's position")).shape != (2,):
+        raise InputError(f"The depot's position is two numbers, not {given!r}.")
+    if not axes:
+        raise InputError(f"{path}: has no coordinates, so --depot-at is of no use. Use --depot.")
+    if "lat" in axes and (abs(place[0]) > 90 or abs(place[1]) > 180):
+        raise InputError("--depot-at takes a latitude within 90, and then a longitude within 180.")
+    return tuple((place[::-1] if "lat" in axes else place).tolist())
+
+
+def _warn_of_twins(path: str | Path, stops: dict[str, Stop], joined: list[str]) -> None:
+    if joined:
+        more = f" and {len(joined) - 3} more" if joined[3:] else ""
+        message = f"{path}: the orders of {', '.join(map(repr, joined[:3]))}{more} are summed."
+        warnings.warn(message, InputWarning, stacklevel=4)
+    seen: dict[tuple[object, ...], str] = {}
+    for name, stop in stops.items():
+        if (twin := seen.setdefault((loose(name), stop.point), name)) != name and stop.point:
+            stop.line.warn(f"{name!r} and {twin!r} are two stops. If they are one, spell it alike.")
+            break
 
 
 def _axes(columns: Columns) -> tuple[str, ...]:

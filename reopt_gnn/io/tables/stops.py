@@ -2,14 +2,19 @@
 
 import math
 import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from reopt_gnn.io.earth import all_great_circles, great_circles, unwrapped
 from reopt_gnn.io.rounding import warn_of_rounding
-from reopt_gnn.io.tables.roads import Roads, great_circles, read_roads
-from reopt_gnn.io.tables.stop_rows import Stop, StopRows, read_stop_rows
-from reopt_gnn.io.text import Line, located
+from reopt_gnn.io.tables.doubts import Doubts, check_plane
+from reopt_gnn.io.tables.matrices.base import Matrices, Matrix, Wanted
+from reopt_gnn.io.tables.matrices.reading import read_matrices
+from reopt_gnn.io.tables.stop_rows import Stop, read_stop_rows
+from reopt_gnn.io.text import located
+from reopt_gnn.io.units import Units, kilometres, parse_duration, parse_length, parse_speed, settled
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import FloatArray, Instance, check_size
 from reopt_gnn.problem.roads import Rounding
@@ -21,126 +26,143 @@ def read_stops(
     capacity: float,
     *,
     depot: str | None = None,
+    depot_at: Sequence[float] | None = None,
     matrix: str | Path | None = None,
     durations: str | Path | None = None,
-    speed: float | None = None,
-    max_duration: float | None = None,
-    max_distance: float | None = None,
+    speed: float | str | None = None,
+    max_duration: float | str | None = None,
+    max_distance: float | str | None = None,
+    units: Mapping[str, str] | None = None,
     rounding: Rounding | None = None,
 ) -> Instance:
-    """Read a CSV or `.xlsx` file with a row for each stop. Times are in minutes.
+    """Read a CSV or `.xlsx` file with a row for each stop. The instance's times are minutes.
 
     Args:
         depot: Its id. By default the row called depot, or else a first row that wants nothing.
-        matrix: Road distances, as a table with ids along both sides or as OSRM's answer.
+        depot_at: Its latitude and longitude, or its x and y, where the table lacks them.
+        matrix: Road distances, as a table or as a routing service's answer.
         durations: Travel times, likewise.
-        speed: In units of distance an hour, or in km/h for degrees and for OSRM.
+        speed: In km/h, or a text such as "20 mph". The two limits may state a unit too.
+        units: Of the plain numbers in `windows`, `service`, `durations` or `distances`, such as
+            `{"windows": "s"}`.
     """
-    rows = read_stop_rows(path, check_positive(capacity, "capacity"))
-    depot = _depot(path, rows, None if depot is None else str(depot), bool(matrix))
-    ids, stops = list(rows.stops), list(rows.stops.values())
-    is_dense = bool(matrix or durations or rows.is_geographic)
+    if durations and speed is not None:
+        raise InputError("Give travel durations or a speed, not both.")
+    stated, files = Units.of(units), [file for file in (matrix, durations) if file]
+    rows = read_stop_rows(
+        path,
+        check_positive(capacity, "capacity"),
+        None if depot is None else str(depot),
+        depot_at,
+        files,
+        stated,
+    )
     with located(path):
-        check_size(len(ids) - 1, matrix=is_dense)
-    for name, stop in rows.stops.items():
-        if math.isnan(stop.demand):
-            raise stop.line.error(f"the demand of stop {name!r} is missing.")
+        check_size(len(rows.stops) - 1, matrix=bool(files or rows.is_geographic))
+    listed = list(rows.stops)
+    order = np.argsort([name != rows.depot for name in listed], kind="stable")
+    ids = [listed[index] for index in order]
+    stops = [rows.stops[name] for name in ids]
     coords = np.array([stop.point for stop in stops]) if stops[0].point else None
-    degrees = coords if rows.is_geographic else None
-    if degrees is not None:
-        _warn_of_strays(rows, degrees)
-    roads = None
-    if matrix:
-        roads = read_roads(matrix, ids, degrees)
-    elif degrees is not None:
-        roads = Roads(np.array([great_circles(point, degrees) for point in degrees]))
-    elif coords is None:
+    wanted = Wanted(ids, order, coords if rows.is_geographic else None)
+    if wanted.degrees is not None:
+        _warn_of_strays(ids, stops, wanted.degrees)
+    elif coords is None and not matrix:
         raise InputError(f"{path}: has neither lat and lon nor x and y. Add them, or a --matrix.")
 
+    found = _roads(wanted, matrix, durations, speed, stated)
+    lengths, times = found.get("distances"), found.get("durations")
+    length = lengths.unit if lengths else None
+    if not matrix:
+        with located(path):
+            length = settled(stated.distances, length or rows.length, "distances")
+        if coords is not None and length is None:
+            check_plane(path, coords)
     is_timed = max_duration is not None or any(s.opens or s.closes < math.inf for s in stops)
-    minutes, pace = _travel(path, ids, degrees, roads, durations, speed, is_timed)
+    if is_timed and times is None and speed is None:
+        raise InputError(f"{path}: windows and shifts need travel times: --speed or --durations.")
     if not is_timed and (durations or speed or any(stop.service for stop in stops)):
         message = f"{path}: with no windows and no longest duration, times only give the schedule."
         warnings.warn(message, InputWarning, stacklevel=2)
-    order = np.argsort(np.array(ids) != depot, kind="stable")
-    square, stops = np.ix_(order, order), [stops[index] for index in order]
-    distances = roads.values[square] if roads else None
+    pace = None if times or speed is None else _pace(speed, length)
+    limits = parse_duration(max_duration), parse_length(max_distance, length)
     with located(path):
         instance = Instance(
             [stop.demand for stop in stops],
             capacity,
-            None if coords is None else coords[order],
-            distances,
+            coords,
+            lengths.values if lengths else None,
             rounding=rounding or "none",
             name=Path(path).stem,
-            ids=[ids[index] for index in order],
+            ids=ids,
             windows=[(stop.opens, stop.closes) for stop in stops],
             service=[stop.service for stop in stops],
-            durations=None if minutes is None else minutes[square],
+            durations=times.values if times else None,
             speed=pace,
-            max_duration=max_duration,
-            max_distance=max_distance,
+            max_duration=limits[0],
+            max_distance=limits[1],
         )
-    instance.is_geographic, instance.is_clock = rows.is_geographic, rows.is_clock
-    warn_of_rounding(path, instance, distances)
+    instance.is_geographic, instance.is_clock = rows.is_geographic, rows.windows.is_clock
+    instance.midnight = rows.windows.midnight
+    Doubts(
+        path,
+        instance,
+        rows.windows.assumed,
+        rows.is_service_assumed,
+        durations=(durations or matrix) if times and not times.unit else None,
+        distances=(matrix or path) if pace and not length else None,
+        km=kilometres(length) if length else None,
+        has_seconds=rows.has_seconds or bool(durations and times and times.unit == "s"),
+    ).check()
+    warn_of_rounding(path, instance, lengths.values if lengths else None)
     return instance
 
 
-def _depot(path: str | Path, rows: StopRows, given: str | None, has_matrix: bool) -> str:
-    """Where no stop has a place, the depot may be in the matrix alone."""
-    stops = rows.stops
-    if not stops:
-        raise InputError(f"{path}: lists no stops.")
-    first = next(iter(stops))
-    called = next((name for name in stops if name.casefold() == "depot"), None)
-    name = given or called or (None if stops[first].demand > 0 else first)
-    if name not in stops:
-        if not has_matrix or stops[first].point:
-            fault = f"has no stop {given!r}" if given else "no row is called depot"
-            raise InputError(f"{path}: {fault}. Name the depot's id with --depot.")
-        name = given or "depot"
-        rows.stops = stops = {name: Stop(Line(path, 1, ""), 0, (), 0, math.inf, 0)} | stops
-    assert name is not None
-    if stops[name].demand > 0:
-        raise stops[name].line.error(
-            f"{name!r} is the depot and must have demand 0, not {stops[name].demand:.15g}."
-        )
-    stops[name].demand = 0
-    return name
-
-
-def _travel(
-    path: str | Path,
-    ids: list[str],
-    degrees: FloatArray | None,
-    roads: Roads | None,
+def _roads(
+    wanted: Wanted,
+    matrix: str | Path | None,
     durations: str | Path | None,
-    speed: float | None,
-    is_timed: bool,
-) -> tuple[FloatArray | None, float | None]:
-    """Travel times, or else the distance driven in a minute."""
-    if durations and speed is not None:
-        raise InputError("Give travel durations or a speed, not both.")
-    if speed is not None:
-        return None, check_positive(speed, "speed") * (
-            1000 if roads and roads.in_metres else 1
-        ) / 60
+    speed: float | str | None,
+    units: Units,
+) -> Matrices:
+    """The distances, unless x and y give them, and the durations, unless a speed gives them."""
+    found = read_matrices(matrix, wanted, "distances", units) if matrix else {}
+    if matrix and "distances" not in found:
+        times = found["durations"]
+        found["distances"] = Matrix(times.values * (60 if times.unit == "s" else 1))
+        if times.unit == "s":
+            found["distances"].values.round(9, out=found["distances"].values)
+        unit = "seconds" if times.unit == "s" else "minutes"
+        unused = "" if speed is None else " They are the travel times, and --speed is not used."
+        message = f"{matrix}: has no distances, so plans are costed by its durations, in {unit}."
+        warnings.warn(message + unused, InputWarning, stacklevel=3)
+    elif speed is not None or durations:
+        found.pop("durations", None)
     if durations:
-        given = read_roads(durations, ids, degrees)
-        if given.in_metres and given.minutes is None:
+        found.pop("durations", None)
+        given = read_matrices(durations, wanted, "durations", units)
+        if "durations" not in given:
             raise InputError(f"{durations}: has distances, but no durations.")
-        return given.values if given.minutes is None else given.minutes, None
-    if is_timed and (roads is None or roads.minutes is None):
-        raise InputError(f"{path}: windows and shifts need travel times: --speed or --durations.")
-    return roads.minutes if roads else None, None
+        found["durations"] = given.pop("durations")
+    if not matrix and wanted.degrees is not None:
+        found["distances"] = Matrix(all_great_circles(wanted.degrees), "km")
+    return found
 
 
-def _warn_of_strays(rows: StopRows, degrees: FloatArray) -> None:
+def _pace(speed: float | str, length: str | None) -> float:
+    """The distance driven in a minute."""
+    pace = parse_speed(speed, length)
+    if length == "m" and not isinstance(speed, str) and speed >= 1000:
+        message = f"The speed {speed:g} is taken for metres an hour. Write {speed / 1000:g}km/h."
+        warnings.warn(message, InputWarning, stacklevel=3)
+        return pace / 1000
+    return pace
+
+
+def _warn_of_strays(ids: list[str], stops: list[Stop], degrees: FloatArray) -> None:
     """A failed search for an address leaves a stop at 0, 0; a slip, with its two swapped."""
-    centre = np.median(degrees, axis=0)
-    far = great_circles(degrees, centre)
+    far = great_circles(degrees, np.median(unwrapped(degrees), axis=0))
     for index in np.flatnonzero(far > max(500, 30 * np.median(far)))[:3]:
-        name = list(rows.stops)[index]
-        rows.stops[name].line.warn(
-            f"stop {name!r} is {far[index]:,.0f} km from the others. Check its lat and lon."
+        stops[index].line.warn(
+            f"stop {ids[index]!r} is {far[index]:,.0f} km from the others. Check its lat and lon."
         )

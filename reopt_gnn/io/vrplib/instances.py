@@ -65,7 +65,8 @@ def parse_instance(path: str | Path, lines: Iterable[Line], rounding: Rounding |
     vehicles = document.whole("VEHICLES") if "VEHICLES" in document.entries else None
     order = np.argsort(np.array(nodes) != depot, kind="stable")
     times = read_times(document, np.array(nodes)[order].tolist())
-    matrix = None if matrix is None else matrix[np.ix_(order, order)]
+    if matrix is not None and order[0]:
+        matrix = matrix[np.ix_(order, order)]
     with located(path):
         instance = Instance(
             np.array(demands)[order],

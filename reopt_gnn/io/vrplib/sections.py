@@ -7,13 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from reopt_gnn.io.numbers import NO_ROAD, parse_real, parse_whole, proven_mark
+from reopt_gnn.io.numbers import NO_ROAD, parse_real, parse_whole, plain_row, proven_mark
 from reopt_gnn.io.text import Line, quoted
 from reopt_gnn.problem.instance import FloatArray
 
 _SEPARATOR = re.compile(r",*[\s;|][\s;|,]*")
 _CELL = re.compile(r'"([^"]*)"|([^\s,;|"]+)')
-_PLAIN_ROW = re.compile(r"[0-9\s.eE+-]*")
 Rows = dict[int, tuple[Line, list[str]]]
 
 
@@ -22,16 +21,19 @@ class Section:
     name: str
     heading: Line
     lines: list[Line] = field(default_factory=list)
+    size: int = 0  # Characters.
+    room: int = 2**29  # The most that it can need.
 
     def tokens(self) -> Iterator[tuple[Line, list[str]]]:
-        for line in self.lines:
-            text = _content(line)
-            if '"' in text and self._commas_separate:
-                yield line, [cell for a, b in _CELL.findall(text) if (cell := a.strip() or b)]
-            elif self._commas_separate:
-                yield line, re.split(r"[\s,]+", text)
-            else:
-                yield line, _SEPARATOR.split(text.replace('"', " ").strip(" \t,;|"))
+        return ((line, self._tokens(line)) for line in self.lines)
+
+    def _tokens(self, line: Line) -> list[str]:
+        text = _content(line)
+        if '"' in text and self._commas_separate:
+            return [cell for a, b in _CELL.findall(text) if (cell := a.strip() or b)]
+        if self._commas_separate:
+            return re.split(r"[\s,]+", text)
+        return _SEPARATOR.split(text.replace('"', " ").strip(" \t,;|"))
 
     def by_node(self, width: int, content: str) -> Rows:
         """Each node's row of `width` values, in the order of node numbers."""
@@ -51,20 +53,20 @@ class Section:
             rows[node] = line, tokens[1:]
         return dict(sorted(rows.items()))
 
-    def reals(self, what: str) -> FloatArray:
-        """All the numbers, however they are wrapped. A word such as null gives NaN."""
-        if all(_PLAIN_ROW.fullmatch(line.text) for line in self.lines):
-            try:
-                rows = [np.array(line.text.split(), dtype=np.float64) for line in self.lines]
-                return np.concatenate([np.empty(0), *rows])
-            except ValueError:
-                pass  # The slow way names the line.
-        values = (
-            np.nan if NO_ROAD.fullmatch(token) else parse_real(token, line, what, self.decimal_mark)
-            for line, tokens in self.tokens()
-            for token in tokens
-        )
-        return np.fromiter(values, dtype=np.float64)
+    def reals(self, what: str) -> Iterator[FloatArray]:
+        """The numbers of each line. A word such as null gives NaN."""
+        has_commas = any("," in line.text for line in self.lines)
+        for line in self.lines:
+            text = line.text.strip().replace("\t", " ")
+            text = " ".join(text.split()) if "  " in text else text
+            if has_commas or (row := plain_row(text, " ")) is None:
+                row = np.array([self._real(token, line, what) for token in self._tokens(line)])
+            yield row
+
+    def _real(self, token: str, line: Line, what: str) -> float:
+        if NO_ROAD.fullmatch(token):
+            return np.nan
+        return parse_real(token, line, what, self.decimal_mark)
 
     @cached_property
     def decimal_mark(self) -> str | None:

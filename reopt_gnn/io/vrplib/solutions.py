@@ -11,10 +11,10 @@ import numpy as np
 
 from reopt_gnn.io.numbers import format_number, parse_whole, readings
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.io.text import Line, located, quoted, read_lines
+from reopt_gnn.io.text import SOLUTION_LIMIT, Line, located, quoted, read_lines
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
-from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.instance import MAX_CLIENTS, Instance
 from reopt_gnn.problem.roads import Rounding, round_distances
 from reopt_gnn.problem.solution import Routes, Solution, route_edges, routes_cost
 
@@ -76,10 +76,13 @@ def _parse(
     found: list[tuple[int, Line, list[int]]] = []
     costs: list[float] = []
     skipped: set[int] = set()
-    for line in read_lines(path):
+    room = 3 * MAX_CLIENTS  # Each client may have a route with the depot at both ends.
+    for line in read_lines(path, limit=SOLUTION_LIMIT):
         text = line.text.replace('"', " ").strip(_PADDING)
         if match := _ROUTE.match(text):
-            tokens = filter(None, _BETWEEN_CLIENTS.split(match[2].partition("#")[0]))
+            tokens = list(filter(None, _BETWEEN_CLIENTS.split(match[2].partition("#")[0])))
+            if (room := room - len(tokens)) < 0:
+                raise line.error(f"the routes are above the limit of {MAX_CLIENTS:,} clients.")
             clients = [parse_whole(token, line, "a client") for token in tokens]
             found.append((int(match[1] or 0), line, clients))
         elif match := _SKIPPED.fullmatch(text):

@@ -133,6 +133,8 @@ def _open_section(document: Document, name: str, first_row: str, line: Line) -> 
         raise line.error(f"{name} appears twice, first on line {first}.")
     section = document.sections[name] = Section(name, line)
     document.check_dimension()
+    if name == "EDGE_WEIGHT_SECTION" and "DIMENSION" in document.entries:
+        section.room = 2**20 + 64 * document.whole("DIMENSION") ** 2
     if _DATA.match(first_row):
         _add_row(section, line._replace(text=first_row + "\n"))
     return section
@@ -140,6 +142,9 @@ def _open_section(document: Document, name: str, first_row: str, line: Line) -> 
 
 def _add_row(section: Section, line: Line) -> None:
     section.lines.append(line)
+    section.size += len(line.text)
+    if section.size > section.room:
+        raise line.error(f"{section.name} holds far more numbers than DIMENSION allows.")
     if len(section.lines) > MAX_CLIENTS + 1 and section.name != "EDGE_WEIGHT_SECTION":
         raise line.error(f"{section.name} is above the limit of {MAX_CLIENTS:,} clients.")
 

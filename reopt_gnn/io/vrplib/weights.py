@@ -50,15 +50,23 @@ def explicit_matrix(section: Section, layout: str, nodes: list[int]) -> FloatArr
     else:
         known = ", ".join(["FULL_MATRIX", *_TRIANGLES])
         raise section.heading.error(f"unknown EDGE_WEIGHT_FORMAT {quoted(layout)}. Use {known}.")
-    values, needed = section.reals("a distance"), int(cells.sum())
-    if len(values) != needed:
+    needed, count = int(cells.sum()), 0
+    values = np.empty(needed)
+    for row in section.reals("a distance"):
+        if (count := count + len(row)) <= needed:
+            values[count - len(row) : count] = row
+    section.lines.clear()  # The text can be larger than the matrix.
+    if count != needed:
         raise section.heading.error(
-            f"{section.name} holds {len(values):,} numbers, but {layout} for {size} nodes needs "
+            f"{section.name} holds {count:,} numbers, but {layout} for {size} nodes needs "
             f"{needed:,}. The file is truncated, or EDGE_WEIGHT_FORMAT or DIMENSION is wrong."
         )
-    matrix = np.zeros((size, size))
-    matrix.T[cells] = values
-    matrix[cells] = values
+    if layout == "FULL_MATRIX":
+        matrix = values.reshape(size, size)
+    else:
+        matrix = np.zeros((size, size))
+        matrix.T[cells] = values
+        matrix[cells] = values
     np.fill_diagonal(matrix, 0)
     for wrong, cause in (
         (np.isinf(matrix), "is too large"),

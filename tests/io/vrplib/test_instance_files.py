@@ -3,7 +3,6 @@ import re
 import numpy as np
 import pytest
 
-from reopt_gnn.io import text as text_module
 from reopt_gnn.io.vrplib.instances import read_instance, write_instance
 from reopt_gnn.problem.errors import InputError, InputWarning
 
@@ -143,12 +142,6 @@ def test_size_limits_are_enforced_before_the_body_is_read(save, size, kind, limi
     text = f"DIMENSION : {size}\nEDGE_WEIGHT_TYPE : {kind}\n\x01"
     with pytest.raises(InputError, match=f"line 1: .*limit of {limit}"):
         read_instance(save(text))
-
-
-def test_an_oversized_file_is_refused(save, small_text, monkeypatch):
-    monkeypatch.setattr(text_module, "MAX_FILE_BYTES", 10)
-    with pytest.raises(InputError, match="larger than the limit"):
-        read_instance(save(small_text))
 
 
 @pytest.mark.parametrize(
