@@ -76,6 +76,13 @@ def vrp(folder: Path) -> str:
     return "rg.read_instance('a.vrp')"
 
 
+def pairs(folder: Path, count: int) -> str:
+    stops(folder, count)
+    lines = (f"S{i},S{j},{i + j}.5" for i in range(count) for j in range(count))
+    write(folder / "roads", chain(["from,to,km"], lines))
+    return "rg.read_stops('stops.csv', 9, matrix='roads')"
+
+
 def long_table(folder: Path, count: int) -> str:
     stops(folder, count, "x,y")
     return "rg.read_stops('stops.csv', 9)"
@@ -115,6 +122,7 @@ CASES: dict[str, Callable[[Path], str]] = {
     "CSV matrix, 12 decimals": lambda folder: square(folder, decimals=12),
     "OSRM, both matrices": osrm,
     ".vrp matrix": vrp,
+    "list of pairs, 1,000 stops": lambda folder: pairs(folder, 1000),
     ".xlsx, 10 million styled empty cells": lambda f: workbook(f, '<c r="{}" s="0"/>', 10**6),
     ".xlsx, 200,000 rows": lambda f: workbook(f, '<c r="{}"><v>1</v></c>', 200_000),
     "CSV, 200,000 stops": lambda folder: long_table(folder, 200_000),

@@ -1,11 +1,12 @@
 """The names that people give to columns, and what stands under them."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reopt_gnn.io.numbers import parse_real, proven_mark
+from reopt_gnn.io.numbers import parse_real, proven_mark, readings
 from reopt_gnn.io.tables.cells import REMARK, Table, as_id, bare
 from reopt_gnn.io.tables.workbook import check_value
 from reopt_gnn.io.text import Line, located, plain
@@ -18,7 +19,7 @@ _DIGIT = re.compile(r"\d")
 _NUMBER = r"( ?(id|no|nr|number|index|code))?"
 _EARLIER = r"(old|base|last|previous|prior|original|usual|yesterday)"
 _WINDOW = r"(tw|(time |delivery )?window)"
-_UNIT = rf"( (in )?({spellings(TIME)}))?"
+_UNIT = rf"( (in )?(?!days?$)({spellings(TIME)}))?"
 _TIME = rf"( (time|at|date|datetime))?{_UNIT}"
 # For each column, its names in order of preference.
 NAMES = {
@@ -40,7 +41,8 @@ NAMES = {
     "x": ("x( ?coord(inate)?)?|coord x|easting", f"(x|easting) ({spellings(LENGTH)})"),
     "y": ("y( ?coord(inate)?)?|coord y|northing", f"(y|northing) ({spellings(LENGTH)})"),
     "opens": (
-        f"(open|opens|opening|ready|earliest|start|from){_TIME}|(open|time) from|earliest arrival"
+        f"(?!opening hours$)(open|opens|opening|ready|earliest|start|from){_TIME}"
+        f"|(open|time) from|earliest arrival"
         f"|{_WINDOW} ?(start|open|opens|from|early|begin){_UNIT}",
     ),
     "closes": (
@@ -108,8 +110,8 @@ class Columns:
             if self._is_no_stop(line, cells, row, found):
                 continue
             self.table.padded(line, cells)
-            for column, cell in row.items() if self.table.delimiter is None else ():
-                if cell[:1] == "#":
+            for column, cell in row.items():
+                if cell[:1] == "#" and (self.table.delimiter is None or column == "vehicle"):
                     check_value(line, cell, f"under {self.title(column)!r}")
             self.rows.append((line, row))
             seen.add(row.get(key))
@@ -151,6 +153,19 @@ class Columns:
                 f"these columns are not used, so no plan honours them: {', '.join(unused)}."
             )
 
+    def _is_sum(self, row: dict[str, str]) -> bool:
+        """Whether even its coordinates are the sums of those above."""
+
+        def total(column: str, rows: list[dict[str, str]]) -> float:
+            values = (readings(bare(one[column])) for one in rows)
+            return sum(found.get(".", found.get(",", 0)) for found in values)
+
+        names = [name for name in ("demand", "lat", "lon", "x", "y") if name in row]
+        if len(names) < 3 or len(self.rows) < 2 or not row["id"][:1].isalpha():
+            return False
+        above = [one for _, one in self.rows]
+        return all(math.isclose(total(k, [row]), total(k, above), rel_tol=1e-4) for k in names)
+
     def _is_no_stop(
         self, line: Line, cells: list[str], row: dict[str, str], ours: dict[str, list[int]]
     ) -> bool:
@@ -164,7 +179,7 @@ class Columns:
             return False
         facts = [row[k] for k in _NEVER_SUMMED if k in row]
         if is_remark and any(re.match(r"\W{0,2}\d", fact) for fact in facts):
-            return False  # A stop that is called Total has a place or a window.
+            return self._is_sum(row)  # Else it is a stop that is called Total.
         if self.is_stop and row.get("id") and self.is_stop(as_id(row["id"])):
             return cells == self.table.titles
         if not is_remark and found != ours:

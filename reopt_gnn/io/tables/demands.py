@@ -151,10 +151,9 @@ def _windows(
     columns: Columns, instance: Instance, stops: list[int], whos: list[str], units: Units
 ) -> FloatArray:
     header, depot = columns.table.header, stops.index(0) if 0 in stops else None
-    opens, closes = instance.windows[0]
-    found = read_windows(columns, whos, depot, units.windows, (opens, closes), instance.midnight)
+    found = read_windows(columns, whos, depot, units.windows, instance)
     if instance.ids:
-        check_small_windows(header, found.assumed, opens)
+        check_small_windows(header, found.assumed, instance.times.opens[0])
         trips = instance.travel(0, np.arange(1, instance.num_nodes))
         if instance.is_clock or instance.windows[:, 0].max() < TWO_DAYS:
             check_large_windows(header.path, found.assumed, float(np.median(trips)))

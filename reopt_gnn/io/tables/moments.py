@@ -35,6 +35,11 @@ class Moment(NamedTuple):
     has_half: bool = False  # Whether it says am or pm.
     days: int = 0  # A spreadsheet gives a time after midnight as one on the first days of 1900.
 
+    @property
+    def is_never(self) -> bool:
+        """Databases write a date in 9999 for no end."""
+        return any(date.year > 2500 for date in self.dates or () if date)
+
 
 @lru_cache(maxsize=4096)
 def parse_moment(cell: str) -> Moment | None:

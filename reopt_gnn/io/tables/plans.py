@@ -99,8 +99,9 @@ def _vehicles(columns: Columns) -> dict[str, int | str]:
             found[name] = name if taken & positions[first] else found[first]
             positions[first] |= taken
         else:
-            number = re.fullmatch(r"(0|[1-9][0-9]{0,8})([.,]00?)?", name)
-            found[name] = int(number[1]) if number else name
+            # A spreadsheet writes 1 as 1.0, but 007 and 1E5 are names.
+            is_name = re.fullmatch(r"0\d+|\d+e\d+", name, re.IGNORECASE)
+            found[name] = int(key) if re.fullmatch("[0-9]{1,9}", key) and not is_name else name
     return found
 
 

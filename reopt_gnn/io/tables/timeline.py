@@ -1,7 +1,6 @@
-"""The moments of one table as minutes after one midnight: dates, time zones and night shifts."""
+"""The moments of one table as minutes after one midnight, whatever their dates and time zones."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,14 +8,15 @@ from reopt_gnn.io.tables.moments import Moment, parse_zone
 from reopt_gnn.io.text import Line, quoted
 
 DAY, NOON = 1440, 720
-LONGEST_SHIFT = 16 * 60  # Where the depot does not say when it closes.
-Window = tuple[float, float]  # NaN for no bound.
 
 
 class Written(NamedTuple):
     line: Line
     text: str
     moment: Moment
+
+
+Cells = dict[tuple[int, int], Written]  # By row, and by 0 for opens or 1 for closes.
 
 
 def from_midnight(
@@ -32,7 +32,6 @@ def from_midnight(
     first = min(filter(None, dates), default=midnight.date() if midnight else dt.date(2000, 1, 1))
 
     def instant(date: dt.date, minutes: float, zone: dt.tzinfo | None) -> dt.datetime:
-        date = min(date, dt.date(9000, 1, 1))  # The last day of 9999 stands for "never".
         local = dt.datetime.combine(date, dt.time(), zone or dt.UTC) + dt.timedelta(minutes=minutes)
         return local.astimezone(dt.UTC)
 
@@ -84,34 +83,3 @@ def _dates(cells: Sequence[Written]) -> list[dt.date | None]:
             "write the year first."
         )
     return [cell.moment.dates[order] if cell.moment.dates else None for cell in cells]
-
-
-def shift_of(hours: Window) -> Window | None:
-    """When vehicles may be out, if the depot's hours say so."""
-    opens, closes = hours
-    if closes < math.inf:
-        return (opens if opens > 0 else 0), closes
-    return (opens, opens + LONGEST_SHIFT) if opens >= NOON else None
-
-
-def is_night(windows: Sequence[Window]) -> bool:
-    """Whether no window opens by day, and some lie in the evening and some after midnight."""
-    starts = [closes if math.isnan(opens) else opens for opens, closes in windows]
-    is_early = any(closes <= NOON and not opens >= 6 * 60 for opens, closes in windows)
-    is_late = any(start >= 16 * 60 for start in starts)
-    return is_early and is_late and not any(6 * 60 <= start < 16 * 60 for start in starts)
-
-
-def within(window: Window, shift: Window) -> list[Window]:
-    """A window of clock times comes every day. Those that meet the shift, the longest first."""
-    (opens, closes), (start, end) = window, shift
-    if closes - opens >= DAY - 1:
-        return [(0, max(closes, end))]
-    if math.isnan(closes):
-        return [(opens + DAY, closes) if opens < start and opens + DAY <= end else window]
-    if math.isnan(opens):
-        return [(opens, closes + DAY) if closes < start and end > DAY else window]
-    overlaps = {days: min(closes + days, end) - max(opens + days, start) for days in (0, DAY, -DAY)}
-    met = sorted((days for days in overlaps if overlaps[days] > 0), key=lambda d: -overlaps[d])
-    met = met or [days for days in overlaps if overlaps[days] == 0][:1]
-    return [(max(opens + days, 0), closes + days) for days in met] or [window]

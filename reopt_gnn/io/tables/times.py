@@ -11,19 +11,18 @@ import numpy as np
 from reopt_gnn.io.tables.cells import bare
 from reopt_gnn.io.tables.columns import Columns, normal
 from reopt_gnn.io.tables.moments import Moment, parse_date, parse_moment, split_window
+from reopt_gnn.io.tables.shifts import begin_earlier, over_midnight
 from reopt_gnn.io.tables.timeline import (
     DAY,
     NOON,
-    Window,
+    Cells,
     Written,
     from_midnight,
-    is_night,
-    shift_of,
-    within,
 )
 from reopt_gnn.io.text import Line, located, quoted
 from reopt_gnn.io.units import TIME, minutes, settled, spelled_minutes, unit_in
 from reopt_gnn.problem.arrays import FloatArray
+from reopt_gnn.problem.instance import Instance
 
 WINDOW_COLUMNS = ("opens", "closes", "window")
 _UNIX_TIME = 1e9 / 60  # Minutes. Later times count from 1970.
@@ -42,50 +41,66 @@ def read_windows(
     whos: Sequence[str],
     depot: int | None,
     unit: str | None,
-    hours: Window = (math.nan, math.nan),
-    midnight: dt.datetime | None = None,
+    instance: Instance | None = None,
 ) -> Windows:
     """`whos` names each row in messages, and `depot` is the depot's row.
 
-    A day's changes come with the `hours` of the depot and the `midnight` of their instance.
+    A day's changes come with their `instance`, whose shift and time zone they share.
     """
     cells = _cells(columns, whos)
-    names = ["window"] * 2 if "window" in columns else ["opens", "closes"]
-    units = [_unit(columns, name, unit, "windows") for name in names]
-    values = np.full((len(cells), 2), np.nan)
-    written: dict[tuple[int, int], Written] = {}
-    plain: list[tuple[float, Line]] = []
-    for row in sorted(range(len(cells)), key=lambda row: row != depot):
-        line = columns.rows[row][0]
-        for side, cell in enumerate(cells[row]):
-            if not cell:
-                continue
-            if not (moment := _moment(cell, side)):
-                value, is_stated = _number(columns, names[side], line, cell, units[side])
-                if not is_stated or value < _UNIX_TIME:
-                    values[row, side] = value
-                    plain += [(value, line)] if value and not is_stated else []
-                    continue
-                days, value = divmod(min(value, 100 * _UNIX_TIME), DAY)
-                date = dt.date(1970, 1, 1) + dt.timedelta(days)
-                moment = Moment(value, (date, date), "UTC")
-            written[row, side] = Written(line, cell, moment)
-        if (row, 0) in written and (row, 1) in written:
-            _share_date_and_zone(written, row)
+    values, written, plain = _parsed(columns, cells, depot, unit)
     if plain and written:
         value, line = max(plain)
         raise line.error(f"{value:g} stands among clock times. Write it as one, such as 8:30.")
+    is_clock, midnight = bool(written), None
     if written:
-        counted, midnight = from_midnight(list(written.values()), midnight)
+        own = instance.midnight if instance else None
+        counted, midnight = from_midnight(list(written.values()), own)
         values[*np.transpose(list(written))] = counted
-        _over_midnight(columns, whos, values, written, depot, hours)
+    elif not plain and (values[:, 1] < values[:, 0]).any():  # Hours or seconds of the day.
+        written = {
+            (row, side): Written(columns.rows[row][0], "", Moment(values[row, side]))
+            for row, side in np.argwhere(values >= 0).tolist()
+        }
+    if written:
+        hours = tuple(instance.windows[0]) if instance else (math.nan, math.nan)
+        over_midnight(whos, values, written, depot, hours)
+    if midnight and not instance and begin_earlier(values, written, depot):
+        midnight -= dt.timedelta(days=1)
     for row in np.flatnonzero(values[:, 1] < values[:, 0]).tolist():
+        way_out = "Use the 24-hour clock, or am and pm."
+        way_out = "For hours or seconds, give --units windows=h or windows=s." if plain else way_out
         raise columns.rows[row][0].error(
-            f"{whos[row]} closes at {cells[row][1]}, before it opens at {cells[row][0]}. Use the "
-            "24-hour clock, or am and pm. After midnight, you may go on counting, as in 25:30."
+            f"{whos[row]} closes at {cells[row][1]}, before it opens at {cells[row][0]}. "
+            f"{way_out} After midnight, you may go on counting, as in 25:30."
         )
-    assumed = np.array([value for value, _ in plain])
-    return Windows(values, bool(written), midnight if written else None, assumed)
+    return Windows(values, is_clock, midnight, np.array([value for value, _ in plain]))
+
+
+def _parsed(
+    columns: Columns, cells: list[tuple[str, str]], depot: int | None, unit: str | None
+) -> tuple[FloatArray, Cells, list[tuple[float, Line]]]:
+    """The numbers in minutes, the times of day, and the numbers that have no unit."""
+    names = ["window"] * 2 if "window" in columns else ["opens", "closes"]
+    units = [_unit(columns, name, unit, "windows") for name in names]
+    values = np.full((len(cells), 2), np.nan)
+    written: Cells = {}
+    plain = []
+    for row in sorted(range(len(cells)), key=lambda row: row != depot):
+        line = columns.rows[row][0]
+        for side, cell in enumerate(cells[row]):
+            if (moment := _moment(cell, side)) and not moment.is_never:
+                written[row, side] = Written(line, cell, moment)
+            elif cell and not moment:
+                value, is_stated = _number(columns, names[side], line, cell, units[side])
+                if is_stated and _UNIX_TIME <= value < 5 * _UNIX_TIME:
+                    date = dt.date(1970, 1, 1) + dt.timedelta(value // DAY)
+                    written[row, side] = Written(line, cell, Moment(value % DAY, (date, date), "Z"))
+                values[row, side] = value
+                plain += [(value, line)] if value and not is_stated else []
+        if (row, 0) in written and (row, 1) in written:
+            _share_date_and_zone(written, row)
+    return values, written, plain
 
 
 def read_service(
@@ -138,14 +153,14 @@ def _cells(columns: Columns, whos: Sequence[str]) -> list[tuple[str, str]]:
 
 def _moment(cell: str, side: int) -> Moment | None:
     """A date alone stands for all of that day."""
-    if cell.isdigit():
+    if not cell or cell.isdigit():
         return None
     if moment := parse_moment(cell):
         return moment
     return Moment(DAY * side, dates) if (dates := parse_date(cell)) else None
 
 
-def _share_date_and_zone(written: dict[tuple[int, int], Written], row: int) -> None:
+def _share_date_and_zone(written: Cells, row: int) -> None:
     """As in `2026-03-02 22:00-02:00 CET`."""
     opens, closes = written[row, 0].moment, written[row, 1].moment
     zone = opens.zone or closes.zone
@@ -180,53 +195,3 @@ def _number(
     if not unit and (other := re.search(r"[(\[](.+)[)\]]", title)):
         columns.table.header.warn(f"{other[1]!r} is no unit that we know, so {title!r} is minutes.")
     return minutes(columns.number(line, cell, f"the time in {title!r}"), unit), bool(unit)
-
-
-def _over_midnight(
-    columns: Columns,
-    whos: Sequence[str],
-    values: FloatArray,
-    written: dict[tuple[int, int], Written],
-    depot: int | None,
-    hours: Window,
-) -> None:
-    """Put clock times with no date on the day, or the night, on which the vehicles are out."""
-    days = {place: cell.moment.days for place, cell in written.items()}
-    first = min(days.values())
-    if days.get((-1 if depot is None else depot, 1)) != first:  # Else the shift ends on that day.
-        for place, count in days.items():
-            values[place] += DAY * (count - first)
-    fixed = {row for (row, _), cell in written.items() if cell.moment.dates}
-    free = sorted({row for row, _ in written if not values[row, 0] >= DAY} - fixed)
-    is_24_hours = bool((values >= 13 * 60).any())
-    wrapped = set()
-    for row in free:
-        opens, closes = values[row]
-        if (row, 1) in written and (closes < opens or (row == depot and closes == opens)):
-            _, text, moment = written[row, 1]
-            is_morning = moment.has_half or (is_24_hours and text.startswith("0"))
-            if closes <= NOON and (opens >= 13 * 60 or is_morning or not closes):
-                values[row, 1] += DAY
-                wrapped |= {row} if closes else set()
-    if depot is not None:
-        hours = tuple(np.where(np.isnan(values[depot]), hours, values[depot]))
-    stops = [row for row in free if row != depot]
-    shift = shift_of(hours)
-    if shift is None and is_night([tuple(values[row]) for row in stops]):
-        shift = (NOON, NOON + DAY) if wrapped else None
-        day = "the next morning" if wrapped else "the morning before the evening's"
-        columns.table.header.warn(
-            f"the early windows are taken to be on {day}. To settle it, give the depot's hours, "
-            "such as 22:00 to 6:00."
-        )
-    for row in stops:
-        line = columns.rows[row][0]
-        if row in wrapped and not (shift and shift[1] > DAY):
-            line.warn(
-                f"{whos[row]} is taken to be open over midnight. To settle it, go on counting "
-                "after midnight, as in 25:30."
-            )
-        if shift and (shift[1] > DAY or row in wrapped):
-            values[row], *others = within(tuple(values[row]), shift)
-            if others:
-                line.warn(f"{whos[row]} is open twice in the shift. Only the longer time is used.")

@@ -17,6 +17,7 @@ def facts(instance):
         "Tuesday\n\nQty (kg);Y;X;Stop ID;Notes\n1,5;4;3;A;ring\n;0;0;depot\n2;8;6;007\nTotal;;;\n",
         "name\tx\ty\tweight\ndepot\t0\t0\t\n A \t3\t4\t1.500\n'007\t6.0\t8\t2\n",
         PLAIN.encode("utf-16"),
+        PLAIN + "Total,9,12,3.5\n",
     ],
 )
 def test_dialects_give_the_same_stops(save, text):

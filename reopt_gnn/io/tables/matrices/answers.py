@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from reopt_gnn.io.numbers import json_row
-from reopt_gnn.io.tables.matrices.base import Matrices, Matrix, Quantity, Wanted
+from reopt_gnn.io.tables.matrices.base import BY_ORDER, Matrices, Matrix, Quantity, Wanted
 from reopt_gnn.io.tables.matrices.points import match_points
 from reopt_gnn.io.text import MATRIX_LIMIT, Limit, read_utf8
 from reopt_gnn.io.units import LENGTH, unit_named
@@ -48,6 +48,8 @@ def read_answer(path: str | Path, wanted: Wanted, quantity: Quantity, unit: str 
         if isinstance(parsed, dict) and parsed.get("fallback_speed_cells"):
             message = f"{path}: where OSRM found no road, its estimates as the crow flies are used."
             warnings.warn(message, InputWarning, stacklevel=2)
+        if is_bare:
+            warnings.warn(f"{path}: {BY_ORDER}", InputWarning, stacklevel=2)
         found: Matrices = {}
         matched = _matched(path, answer, wanted)
         for name, table in answer.tables.items():
@@ -187,7 +189,8 @@ def _points(points: list[Any]) -> FloatArray:
         )
         for point in (point or {} for point in points)
     ]
-    return np.array(found, dtype=np.float64).reshape(len(points), 3) / [1, 1, 1000]
+    values = np.array(found, dtype=np.float64).reshape(len(points), 3)
+    return np.where(np.isfinite(values), values, np.nan) / [1, 1, 1000]
 
 
 def _matched(path: str | Path, answer: Answer, wanted: Wanted) -> list[tuple[IntArray, int]]:

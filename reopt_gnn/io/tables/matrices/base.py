@@ -8,6 +8,7 @@ from reopt_gnn.problem.arrays import FloatArray, IntArray
 from reopt_gnn.problem.ids import Ids
 
 Quantity = Literal["distances", "durations"]
+BY_ORDER = "the matrix has no ids, so it is taken to be in the order of the table of stops."
 
 
 @dataclass(frozen=True)

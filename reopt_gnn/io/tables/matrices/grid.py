@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reopt_gnn.io.tables.cells import REMARK, Table, as_id
-from reopt_gnn.io.tables.matrices.base import Wanted
+from reopt_gnn.io.tables.matrices.base import BY_ORDER, Wanted
 from reopt_gnn.io.tables.matrices.entries import Entries, is_entry
 from reopt_gnn.io.text import Line
 from reopt_gnn.problem.arrays import FloatArray, IntArray
@@ -168,5 +168,5 @@ def _by_order(
             f"the matrix has no ids, {len(rows)} rows and {width} columns, and there are {size} "
             "stops with the depot. Put the stops' ids above the columns and before the rows."
         )
-    header.warn("the matrix has no ids, so it is taken to be in the order of the table of stops.")
+    header.warn(BY_ORDER)
     return Layout([rows[place] for place in wanted.rows], wanted.rows, size, has_labels)

@@ -33,11 +33,11 @@ def begins_pairs(cells: list[str], wanted: Wanted) -> bool:
 
 def read_pairs(table: Table, wanted: Wanted, quantity: Quantity, unit: str | None) -> Matrices:
     """A column that says nothing of itself holds `quantity`, in `unit`."""
-    rows, columns = table.rows, {quantity: (2, None)} if not _ends(table.titles) else None
-    if columns:
-        rows = chain([(table.header, table.titles)], rows)
-    places = columns or _value_columns(table, quantity)
-    ends, head = _ends(table.titles) or [0, 1], list(islice(rows, SAMPLE))
+    if ends := _ends(table.titles):
+        rows, places = table.rows, _value_columns(table, quantity)
+    else:
+        rows, places = chain([(table.header, table.titles)], table.rows), {quantity: (2, None)}
+    ends, head = ends or [0, 1], list(islice(rows, SAMPLE))
     readers = {
         name: Entries(
             ("".join(cells[place : place + 1]) for _, cells in head),
@@ -58,15 +58,25 @@ def read_pairs(table: Table, wanted: Wanted, quantity: Quantity, unit: str | Non
             pairs.extend(pair)
             for name, (place, _) in places.items():
                 values[name].append(readers[name].one(line, cells[place]))
-    stops, names = np.asarray(pairs).reshape(-1, 2), [as_id(cell) for cell in codes]
-    for side in stops.T:  # The two columns may spell the ids differently.
-        found = wanted.ids.match(names[code] for code in np.flatnonzero(np.bincount(side)))
-        side[:] = np.array([found.get(name, -1) for name in names])[side]
-    is_wanted = stops.min(axis=1) >= 0
+    stops, is_wanted = _stops(np.asarray(pairs).reshape(-1, 2), list(map(as_id, codes)), wanted)
     return {
         name: Matrix(_filled(table, wanted, stops[is_wanted], np.asarray(column)[is_wanted]), own)
         for (name, column), (_, own) in zip(values.items(), places.values(), strict=True)
     }
+
+
+def _stops(codes: np.ndarray, names: list[str], wanted: Wanted) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's two stops, and whether it counts.
+
+    A row for `a` does not, if the same road has one for today's `A`: they are then two stops.
+    """
+    found = [wanted.ids.find(name) or 0 for name in names]
+    is_exact = [wanted.names[stop] == name for stop, name in zip(found, names, strict=True)]
+    stops = np.array(found, dtype=np.int32)[codes]
+    exactness = np.array(is_exact, dtype=np.int8)[codes].sum(axis=1, dtype=np.int8)
+    best = np.zeros((len(wanted), len(wanted)), dtype=np.int8)
+    np.maximum.at(best, tuple(stops.T), exactness)
+    return stops, exactness == best[*stops.T]
 
 
 def _ends(titles: list[str]) -> list[int] | None:

@@ -36,7 +36,7 @@ def read_matrices(path: str | Path, wanted: Wanted, quantity: Quantity, units: U
         if name == quantity or quantity not in found or not matrix.unit:
             with located(path):
                 matrix.unit = settled(getattr(units, name), matrix.unit, name)
-        close_roads(path, matrix.values, wanted.names)
+        close_roads(path, matrix.values, wanted)
         if name == "durations":
             minutes(matrix.values, matrix.unit)
         elif matrix.unit:

@@ -28,7 +28,7 @@ def read(save):
         "| km | depot | A | B |\n|--|--|--|--|\n|depot|0|1|3.5|\n|A|2|0|inf|\n|B|4|5|0|\n",
         "depot A  B\n0 1 3.5\n2 0 NaN\n4 5 0\n",
         "depot\t0\t1\t3.5\nA\t2\t0\t1e99\nB\t4\t5\t0\n",
-        "Origin;Destination;km\nDEPOT;A;1\nDEPOT;B;3,5\nA;depot;2\nA;B;\nB;depot;4\nB;A;5\nZ;A;9\n",
+        "Origin;Destination;km\nDEPOT;A;1\nDEPOT;B;3,5\nA;depot;2\nA;B;\nb;depot;4\nB;A;5\nZ;A;9\nb;A;9\n",
         "depot,A,1\ndepot,B,3.5\nA,depot,2\nA,B,n/a\nB,depot,4\nB,A,5\n",
     ],
 )
@@ -95,6 +95,13 @@ def test_a_placeholder_closes_a_road_in_either_matrix(save, mark):
             instance = rg.read_stops(stops, 5, **given)
         assert np.argwhere(instance.closed).tolist() == [[1, 2]]
         assert rg.Reoptimizer(instance, None).solve([0, 1, 1], iterations=20).routes == [[2, 1]]
+
+
+def test_zero_between_stops_that_lie_apart_is_a_closed_road(read):
+    stops = "id,lat,lon,demand\ndepot,48,11,0\nA,48.1,11,1\nB,48,11,1\n"
+    with pytest.warns(rg.InputWarning, match="0 is taken for a closed road"):
+        instance = read(",depot,A,B\ndepot,0,12,0\nA,12,0,0\nB,0,12,0\n", stops)
+    assert np.argwhere(instance.closed).tolist() == [[1, 2]]
 
 
 def test_a_list_may_give_both_matrices_and_names_the_roads_that_it_lacks(read):
