@@ -52,10 +52,17 @@ class LabelPlan:
     reference: Labeller = field(default_factory=lambda: Labeller(runs=4, effort=8000))
     hgs_seconds: float | None = None  # HGS also solves each test day, and the better plan counts.
     polish: float = 1.6  # Learning days get a second pass, with runs this many times as long.
+    # Only so many learning days get those two passes, or all. The others get one run of
+    # `quick_effort` from the days before them.
+    thorough_days: int | None = None
+    quick_effort: float = 200
 
     def __post_init__(self) -> None:
         for name in ("learning_days", "validation_days", "test_days", "seed"):
             check_count(getattr(self, name), name, most=None if name == "seed" else MOST_DAYS)
+        if self.thorough_days is not None:
+            check_count(self.thorough_days, "thorough_days", least=1)
+        Labeller(1, self.quick_effort)
         if not isinstance(self.polish, int | float) or not 0 <= self.polish < math.inf:
             raise InputError(f"The labels' polish must be a number from 0, not {self.polish!r}.")
         if self.validation_days >= max(self.learning_days, 1):
@@ -71,6 +78,10 @@ class LabelPlan:
         if self.polish:
             polisher = self.labeller.polisher(self.polish)
             learning = replace(learning, labeller=polisher, draft=learning)
+        if self.thorough_days and self.thorough_days < self.learning_days:
+            quick = self.labeller.single_run(self.quick_effort)
+            teachers = replace(learning, count=self.thorough_days)
+            learning = replace(learning, labeller=quick, draft=None, teachers=teachers)
         return learning, Series(*common, "test", self.test_days, self.reference, self.seed)
 
     def cells(

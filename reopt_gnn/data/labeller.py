@@ -25,7 +25,7 @@ class Labeller:
     The runs start from the old solution and from scratch in turn. The last one starts from the
     others' results, from any other days that it is given, and from a `draft` of this day, which
     the result is never dearer than. Of plans as good, the one nearest to `near` is taken, so that
-    the label shows needed change.
+    the label shows needed change. A single run starts from the old solution if it is given one.
     """
 
     runs: int = 2
@@ -62,7 +62,7 @@ class Labeller:
         found = [check_solution(instance, draft, demands)] if draft else []
         for run, run_seed in enumerate(np.random.default_rng(seed).integers(2**31, size=self.runs)):
             starts = [old] if old and run % 2 == 0 else []
-            if run and run == self.runs - 1:
+            if run == self.runs - 1 and (run or not old):
                 starts = [*(solution.routes for solution in found), *others]
             # A run from scratch is there to find plans of another shape.
             asked = replace(problem, old=near) if near and starts else problem
@@ -75,6 +75,12 @@ class Labeller:
         """Two runs, each `factor` times as long."""
         seconds = self.seconds and self.seconds * factor
         return replace(self, runs=2, effort=self.effort * factor, seconds=seconds)
+
+    def single_run(self, effort: float) -> "Labeller":
+        """One run of `effort`, or less. Seconds shrink in proportion."""
+        effort = min(effort, self.effort)
+        seconds = self.seconds and self.seconds * effort / self.effort
+        return replace(self, runs=1, effort=effort, seconds=seconds)
 
     @property
     def recipe(self) -> dict[str, Any]:

@@ -23,6 +23,8 @@ STREAMS = {"base": 0, "learn": 1, "test": 2}
 FIRST_WAVE = 4
 SERIES_AT_ONCE = 48  # Each holds a lock, which is an open file.
 MAX_OTHERS = 12
+MAX_EARLIER = 128  # Of the latest days, the starts are chosen. More give no better labels.
+QUICK_DAYS_A_JOB = 8  # Else sending a job would take a fifth of its time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,9 @@ class Series:
 
     A series with a `draft` labels those days again. It starts from scratch and from their labels,
     and not from the old solution, to which those labels stay too close.
+
+    A series with `teachers` takes its first days from them. Each later day starts from the best
+    fits among those, the earlier waves and the old solution, so a short search is enough.
     """
 
     instance: Instance
@@ -45,6 +50,7 @@ class Series:
     labeller: Labeller
     seed: int = 0
     draft: "Series | None" = None
+    teachers: "Series | None" = None
 
     def __post_init__(self) -> None:
         check_count(self.count, "The number of days")
@@ -58,6 +64,8 @@ class Series:
             recipe["draws"] = digest([self.demands(index).tolist() for index in range(16)])
         if self.draft:
             recipe["draft"] = self.draft.labeller.recipe
+        if self.teachers:
+            recipe["teachers"] = {"days": self.teachers.count, **self.teachers.file.recipe}
         return LabelFile(self.instance, title, recipe)
 
     def entropy(self, index: int) -> list[int]:
@@ -81,16 +89,21 @@ class Series:
         return 1 << (index.bit_length() - 1)
 
 
+Stored = dict[str, dict[int, Day]]  # By the file's name and the day's index.
+Task = tuple[int, list[Routes], Routes | None]  # A day's index, other days' routes, and its draft.
+
+
 def label(series: Sequence[Series], workers: int = -1) -> list[list[Day]]:
     """The days of each series, labelling those that are not stored yet."""
     stored = {one.file.name: one.file.read() for one in series}
     # Of several series that share a file, the longest stands for all.
     longest = {one.file.name: one for one in sorted(series, key=lambda one: one.count)}
     unfinished = [one for name, one in longest.items() if _missing(one, stored[name])]
+    drafts = [replace(one.draft, count=one.count) for one in unfinished if one.draft]
+    if earlier := drafts + [one.teachers for one in unfinished if one.teachers]:
+        for one, days in zip(earlier, label(earlier, workers), strict=True):
+            stored[one.file.name] = stored.get(one.file.name, {}) | dict(enumerate(days))
     total = sum(len(_missing(one, stored[one.file.name])) for one in unfinished)
-    if drafts := [replace(one.draft, count=one.count) for one in unfinished if one.draft]:
-        for draft, days in zip(drafts, label(drafts, workers), strict=True):
-            stored[draft.file.name] = stored.get(draft.file.name, {}) | dict(enumerate(days))
     title = "Polishing" if drafts else "Labelling"
     with tqdm(total=total, desc=title, unit="day", disable=not total) as bar:
         for first in range(0, len(unfinished), SERIES_AT_ONCE):
@@ -103,42 +116,55 @@ def _missing(series: Series, days: dict[int, Day]) -> list[int]:
 
 
 def _complete(
-    series: list[Series],
-    stored: dict[str, dict[int, Day]],
-    workers: int,
-    advance: Callable[[int], Any],
+    series: list[Series], stored: Stored, workers: int, advance: Callable[[int], Any]
 ) -> None:
-    def jobs(wave: int) -> Iterator[Callable[[], tuple[int, int, Day]]]:
-        for number, one in enumerate(series):
-            days = stored[one.file.name]
-            if not (due := [index for index in _missing(one, days) if one.wave(index) == wave]):
-                continue
-            earlier = History(one.instance, [days[index] for index in range(wave)])
-            for index in due:
-                others = earlier.best_fits(one.demands(index))[:MAX_OTHERS]
-                draft = stored[one.draft.file.name][index].routes if one.draft else None
-                yield partial(_label_day, number, one, index, others, draft)
-
     with ExitStack() as locks:
         # Taken in one order by everyone, so that two runs never wait for each other.
         for one in sorted(series, key=lambda one: one.file.name):
             locks.enter_context(one.file.locked())
             before = len(_missing(one, stored[one.file.name]))
-            stored[one.file.name] = one.file.read()
-            advance(before - len(_missing(one, stored[one.file.name])))
+            stored[one.file.name] = days = one.file.read()
+            if one.teachers:
+                days |= {i: stored[one.teachers.file.name][i] for i in range(one.teachers.count)}
+            advance(before - len(_missing(one, days)))
         for wave in sorted({one.wave(index) for one in series for index in range(one.count)}):
-            for number, index, day in run_jobs(list(jobs(wave)), workers, ordered=False):
-                file = series[number].file
-                stored[file.name][index] = day
-                file.write(stored[file.name])
-                advance(1)
+            jobs = [
+                partial(_label_days, number, one, tasks)
+                for number, one in enumerate(series)
+                for tasks in _tasks(one, wave, stored)
+            ]
+            for number, found in run_jobs(jobs, workers, ordered=False):
+                stored[series[number].file.name] |= found
+                series[number].file.add(found)
+                advance(len(found))
+        for one in series:
+            one.file.write(stored[one.file.name])
 
 
-def _label_day(
-    number: int, series: Series, index: int, others: list[Routes], draft: Routes | None
-) -> tuple[int, int, Day]:
-    demands = series.demands(index)
-    seed, old = [*series.entropy(index), 2 if draft else 1], None if draft else series.old
+def _tasks(series: Series, wave: int, stored: Stored) -> Iterator[list[Task]]:
+    """The missing days of a wave, in lists of a job each."""
+    days = stored[series.file.name]
+    if not (due := [index for index in _missing(series, days) if series.wave(index) == wave]):
+        return
+    taught = series.teachers.count if series.teachers else 0
+    earlier = [days[i] for i in (*range(taught), *range(max(taught, wave - MAX_EARLIER), wave))]
+    if series.teachers and series.old:
+        earlier.append(Day(series.instance.demands, series.old))
+    history, size = History(series.instance, earlier), QUICK_DAYS_A_JOB if series.teachers else 1
+    drafts = stored[series.draft.file.name] if series.draft else None
+    for first in range(0, len(due), size):
+        yield [
+            (i, history.best_fits(series.demands(i))[:MAX_OTHERS], drafts[i].routes if drafts else None)
+            for i in due[first : first + size]
+        ]
+
+
+def _label_days(number: int, series: Series, tasks: list[Task]) -> tuple[int, dict[int, Day]]:
+    found = {}
+    old = None if series.draft or series.teachers else series.old
     near = series.old if series.purpose == "learn" else None
-    solution = series.labeller.solve(series.instance, demands, old, seed, others, draft, near)
-    return number, index, Day(demands, solution.routes)
+    for index, others, draft in tasks:
+        demands, seed = series.demands(index), [*series.entropy(index), 2 if draft else 1]
+        solution = series.labeller.solve(series.instance, demands, old, seed, others, draft, near)
+        found[index] = Day(demands, solution.routes)
+    return number, found

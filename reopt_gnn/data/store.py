@@ -6,7 +6,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,13 +36,15 @@ def _timeless(recipe: Any) -> Any:
 class LabelFile:
     """The days of one recipe, by index. The package's own copy comes first, then the cache's.
 
-    Shipped days serve whichever revision of the search made them.
+    Shipped days serve whichever revision of the search made them. New days go to a journal, a line
+    each, so that saving one takes no longer the more there are. `write` ends the journal.
     """
 
     def __init__(self, instance: Instance, title: str, recipe: dict[str, Any]) -> None:
         self.instance, self.recipe = instance, recipe
         self.name = f"{instance.fingerprint}-{title}-{digest(recipe)}.json.gz"
         self.path = cache_dir() / "labels" / self.name
+        self.journal = self.path.with_suffix("").with_suffix(".journal")
         self._ending = f"{title}-{instance.fingerprint}-{digest(_timeless(recipe))}.json.gz"
 
     @property
@@ -52,14 +54,24 @@ class LabelFile:
         return next(SHIPPED.glob(f"*-{self._ending}"), SHIPPED / f"{name}-{self._ending}")
 
     def read(self) -> dict[int, Day]:
-        days: dict[int, Day] = {}
+        days = _read_journal(self.journal, self.instance)  # First, as it goes when the file comes.
         for path in (self.path, self.shipped):
             if path.exists():
                 days |= read_labels(path, self.instance)
         return days
 
+    def add(self, days: dict[int, Day]) -> None:
+        # Each record begins with its line break, and so parts itself from one that was cut short.
+        lines = ("\n" + json.dumps(_record(self.instance, *one)) for one in days.items())
+        try:
+            with self.journal.open("a") as file:
+                file.write("".join(lines))
+        except OSError as error:
+            raise InputError(f"{self.journal}: cannot be written: {error.strerror}.") from None
+
     def write(self, days: dict[int, Day]) -> None:
         write_labels(self.path, self.instance, self.recipe, days)
+        self.journal.unlink(missing_ok=True)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -84,11 +96,7 @@ class LabelFile:
 def write_labels(
     path: Path, instance: Instance, recipe: dict[str, Any], days: dict[int, Day]
 ) -> None:
-    records = []
-    for index, (demands, routes) in sorted(days.items()):
-        clients = (demands != instance.demands).nonzero()[0]
-        changed = {"clients": clients.tolist(), "demands": demands[clients].tolist()}
-        records.append({"index": index, **changed, "routes": routes})
+    records = [_record(instance, *one) for one in sorted(days.items())]
     header = {"format": FORMAT, "version": VERSION, "instance": instance.fingerprint}
     text = json.dumps(header | {"recipe": recipe, "days": records}, separators=(",", ":"))
     write_atomically(path, gzip.compress(text.encode(), mtime=0))
@@ -107,6 +115,23 @@ def read_labels(path: Path, instance: Instance) -> dict[int, Day]:
             f"{path}: damaged label file ({str(error).rstrip('.')}). Delete it to label again."
         ) from None
     raise InputError(f"{path}: label format {version!r} needs a later release of reopt-gnn.")
+
+
+def _read_journal(path: Path, instance: Instance) -> dict[int, Day]:
+    """A line that a kill or a full disk cut short is passed over, and its day labelled again."""
+    days = {}
+    with suppress(FileNotFoundError, NotADirectoryError):
+        for line in path.read_bytes().splitlines():
+            with suppress(ValueError, LookupError, TypeError):
+                record = json.loads(line)
+                days[record["index"]] = _day(record, instance)
+    return days
+
+
+def _record(instance: Instance, index: int, day: Day) -> dict[str, Any]:
+    clients = (day.demands != instance.demands).nonzero()[0]
+    changed = {"clients": clients.tolist(), "demands": day.demands[clients].tolist()}
+    return {"index": index, **changed, "routes": day.routes}
 
 
 def _day(record: dict[str, Any], instance: Instance) -> Day:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Day, Routes, edges_kept
+from reopt_gnn.problem.solution import Day, Routes, adjacency, is_second_copy, times_driven
 
 # What overload will cost to undo, in units of the instance's spacing.
 PER_EXCESS = 6.0  # For each mean demand of it.
@@ -56,10 +56,15 @@ class History(Sequence[Day]):
     def __getitem__(self, index: int) -> Day:  # type: ignore[override]
         return self._days[index]
 
+    def driven(self, pairs: IntArray) -> NDArray[np.int8]:
+        """How often each day drives between each pair of nodes: [num_days, num_pairs]."""
+        size = self.instance.num_nodes
+        rows = [times_driven(pairs, adjacency(day.routes, size)) for day in self._days]
+        return np.array(rows, dtype=np.int8).reshape(len(self), len(pairs))
+
     def kept(self, edges: IntArray) -> NDArray[np.bool_]:
-        """Which days drive which of `edges`: [num_days, num_edges]."""
-        rows = [edges_kept(edges, day.routes, self.instance.num_nodes) for day in self._days]
-        return np.array(rows, dtype=np.bool_).reshape(len(self), len(edges))
+        """Each day's `edges_kept`: [num_days, num_edges]."""
+        return self.driven(edges) > is_second_copy(edges)
 
     def estimates(self, demands: IntArray) -> FloatArray:
         """Roughly what each day's routes would cost once repaired for `demands`: [num_days]."""

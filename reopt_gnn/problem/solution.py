@@ -67,10 +67,25 @@ def adjacency(routes: Sequence[Sequence[int]], num_nodes: int) -> IntArray:
 
 
 def edges_kept(edges: IntArray, routes: Sequence[Sequence[int]], num_nodes: int) -> np.ndarray:
-    """Which of `edges` the routes drive, in either direction: the paper's labels.
+    """Which of a plan's `route_edges` the routes drive, in either direction: the paper's labels.
 
-    Both copies of a one-client route's edge get the same answer, so that labels do not depend on
-    the direction of a route.
+    A one-client route has its edge twice. The first copy stays if the client is next to the depot,
+    and the second only if it is alone again.
     """
-    client, other = edges.max(axis=1), edges.min(axis=1)
-    return np.asarray((adjacency(routes, num_nodes)[client] == other[:, None]).any(axis=1))
+    return times_driven(edges, adjacency(routes, num_nodes)) > is_second_copy(edges)
+
+
+def times_driven(pairs: IntArray, adjacent: IntArray) -> IntArray:
+    """How often plans drive between each pair of nodes, from their `adjacency`.
+
+    From [num_pairs, 2] and [..., num_nodes, 2] to [..., num_pairs].
+    """
+    client, other = pairs.max(axis=1), pairs.min(axis=1)
+    return (adjacent[..., client, :] == other[:, None]).sum(axis=-1)
+
+
+def is_second_copy(edges: IntArray) -> np.ndarray:
+    """Which of a plan's `route_edges` lead back from a client who is alone on a route."""
+    ends, found = np.sort(edges, axis=1), np.zeros(len(edges), dtype=np.bool_)
+    found[1:] = (ends[1:] == ends[:-1]).all(axis=1)
+    return found

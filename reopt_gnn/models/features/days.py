@@ -14,7 +14,7 @@ from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.models.features.moves import Moves
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Routes, edges_kept
+from reopt_gnn.problem.solution import Routes, adjacency, route_edges, times_driven
 
 NODE_COLUMNS = (
     *("is_depot", "is_routed", "trip", "relative_trip", "density", "detour", "shorter_edge"),
@@ -58,7 +58,8 @@ class GraphFeatures:
         self.moves = moves = Moves(graph)
         self.unit = max(instance.demands[1:].mean(), instance.capacity / 1000)
         self._old = History(instance, [(instance.demands, old)])
-        self._driven = history.kept(graph.arcs)  # [num_days, num_arcs]
+        self._driven = history.driven(graph.arcs) > 0  # [num_days, num_arcs]
+        self._kept = history.kept(route_edges(old))  # [num_days, num_old_edges]
 
         i, j, nodes = graph.source, graph.target, np.arange(instance.num_nodes)
         lengths = instance.distance(i, j) / instance.spacing
@@ -83,7 +84,7 @@ class GraphFeatures:
             np.arcsinh(5 * self._base_slack),
         )
         self._arcs = _columns(
-            edges_kept(graph.arcs, old, len(nodes)),
+            times_driven(graph.arcs, adjacency(old, len(nodes))) > 0,
             i == 0,
             j == 0,
             moves.crosses,
@@ -156,7 +157,7 @@ class GraphFeatures:
         shares = np.einsum("wd,da->aw", weights, driven.astype(np.float32))
         features[:, :3] = 2 * shares - self._arcs[:, :1]
         features[:, 3:] = np.log1p(len(driven)) / 2, np.arcsinh(fits.min() / 5)
-        kept = shares[self.graph.old_arcs, 0] * len(driven)
+        kept = (self._kept if days is None else self._kept[days]).sum(axis=0, dtype=np.float32)
         return features, np.log((kept + 0.5) / (len(driven) - kept + 0.5))
 
 
