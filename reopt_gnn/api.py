@@ -113,13 +113,15 @@ def load_model(
     path: str | Path,
     network: Callable[..., Any] | None = None,
     features: Mapping[str, Callable[..., ArrayLike]] | None = None,
+    layer: Callable[[int], Any] | None = None,
 ) -> Scorer:
     """A stored model. A file never causes an import, so pass what is your own.
 
     Args:
         network: Your module's class. It is called with the stored arguments.
         features: Your features' functions, by name.
+        layer: The class of your layer in our GNN.
     """
     from reopt_gnn.models.networks import checkpoint  # It imports torch.
 
-    return checkpoint.load_model(path, network, features)
+    return checkpoint.load_model(path, checkpoint.OwnCode(network, features or {}, layer))

@@ -28,4 +28,4 @@ class _Forwarder(MetaPathFinder, Loader):
 
 
 def forward_old_names() -> None:
-    sys.meta_path.append(_Forwarder())
+    sys.meta_path.insert(0, _Forwarder())  # Else a moved package would load its modules twice.

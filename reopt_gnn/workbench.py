@@ -1,5 +1,7 @@
 """Experiments from a notebook or a script. These names are public: see docs/research.md."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 from omegaconf import DictConfig
@@ -8,14 +10,15 @@ from torch_geometric.data import Dataset
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.drawing import day_figure
 from reopt_gnn.evaluation.intervals import compare
-from reopt_gnn.experiments.run import parts, settings
-from reopt_gnn.experiments.run.folders import load_runs
+from reopt_gnn.experiments.run import parts
+from reopt_gnn.experiments.run.data import load_data, training_cells
 from reopt_gnn.experiments.run.launch import compose, run
-from reopt_gnn.experiments.run.validation import validated
-from reopt_gnn.models.networks.base import Network
+from reopt_gnn.experiments.run.learners import open_network
+from reopt_gnn.experiments.run.resolving import resolved
+from reopt_gnn.experiments.run.stored_runs import load_runs
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import Routes, edges_kept, route_edges
-from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.datamodule import DayModule, Days, samples_of
 
 __all__ = [
     "compare",
@@ -31,21 +34,24 @@ __all__ = [
 
 def load_cells(config: DictConfig) -> list[Cell]:
     """The config's instances and days, labelled first if they are not stored."""
-    config = validated(config)
-    depots, scenarios = settings.depots(config), settings.scenarios(config)
-    return settings.label_plan(config, depots).cells(depots, scenarios, config.parallel.workers)
+    return training_cells(resolved(config))
 
 
 def load_dataset(config: DictConfig, split: str = "train") -> Dataset:
-    """The config's "train" or "validation" days as a PyG dataset. See docs/extending.md."""
-    if split not in ("train", "validation"):
-        raise InputError(f"The split is train or validation, not {split!r}.")
-    config = validated(config)
-    network = parts.new_network(config.model)
-    if not isinstance(network, Network):
-        raise InputError(f"{config.model.name} is no network, and has no dataset.")
-    shown = {key: config.model.training[key] for key in ("no_history", "partial_history")}
-    data = DayModule(network, load_cells(config), **shown)
+    """The config's "train", "validation" or "test" days as a PyG dataset. See docs/extending.md."""
+    if split not in ("train", "validation", "test"):
+        raise InputError(f"The split is train, validation or test, not {split!r}.")
+    config = resolved(config)
+    model, start, cells = config.model, config.ckpt_path, training_cells(config)
+    if parts.is_classifier(model):
+        raise InputError(f"{model.name} is no network, and has no dataset.")
+    network = open_network(str(start), model) if start else parts.new_network(model)
+    if split == "test":  # As validation days whose history is all that the test days have.
+        tests = load_data(config, "test").tests
+        later = [replace(c, past=c.split("test")[0], train=[], validation=c.test) for c in tests]
+        return Days(samples_of(network, later)["validation"])
+    shown = {key: model.training.get(key, 0.0) for key in ("no_history", "partial_history")}
+    data = DayModule(network, cells, **shown)
     return data.train_days if split == "train" else data.validation_days
 
 

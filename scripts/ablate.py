@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from reopt_gnn.experiments.run.scripting import script
-from reopt_gnn.experiments.studies.ablation import VARIANTS, ablate, ablation_table
+from reopt_gnn.experiments.studies.ablation import VARIANTS, ablate
 
 
 @script
@@ -16,8 +16,8 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=-1, help="models trained at once")
     parser.add_argument("--out", type=Path, default=Path("outputs/ablation"))
     options = parser.parse_intermixed_args()
-    rows = ablate(options.overrides, options.variants, options.seeds, options.out, options.workers)
-    print(f"\n{ablation_table(rows)}")
+    ablate(options.overrides, options.variants, options.seeds, options.out, options.workers)
+    print(f"\n{(options.out / 'table.md').read_text()}", end="")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Label cells with the default plan; resumable. With --ship, copy them into the package."""
+"""Label cells as the paper's are; resumable. With --ship, copy them into the package."""
 
 from argparse import ArgumentParser
+from time import perf_counter
 
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import open_depot
@@ -22,9 +23,11 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--workers", type=int, default=-1)
     parser.add_argument("--ship", action="store_true")
+    parser.add_argument("--days", type=int, help="so many learning days, as the main job's are")
     options = parser.parse_args()
-    plan = LabelPlan()
+    plan = LabelPlan(options.days, thorough_days=32) if options.days else LabelPlan()
     depots = [open_depot(name, plan.reference) for name in options.instances]
+    began = perf_counter()
     for scenario in [Scenario.named(name) for name in options.scenarios]:
         series = []
         for learning, test in (plan.series(depot, scenario) for depot in depots):
@@ -34,6 +37,7 @@ def main() -> None:
             if options.ship:
                 path = one.file.shipped
                 write_labels(path, one.instance, one.file.recipe, dict(enumerate(days)))
+    print(f"Done in {perf_counter() - began:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 # @package _global_
+# Its baseline is ablation=history.
 ablation: no_prior
 model:
-  network: {history_prior: false}
+  network: {history: true, history_prior: false}

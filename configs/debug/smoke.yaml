@@ -10,6 +10,9 @@ model:
   training: {epochs: 2}
 baseline:
   training: {epochs: 2}
+regret:
+  shares: [0.3, 0.6]
+  effort: 10
 evaluation:
   time_limit: 0.03
   thresholds: [0.7, 0.9]

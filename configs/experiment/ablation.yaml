@@ -3,10 +3,15 @@
 defaults:
   - override /solver: sisr
 
-instance: paper
+instance: [X-n101-k25, X-n106-k14, X-n129-k18] # On easier ones, all variants do alike.
 scenario: 20M
 labels:
   test_days: 0
+model:
+  per: instance
+regret:
+  shares: [0.6]
+  also: []
 fixing:
   threshold: 0.8
 evaluation:

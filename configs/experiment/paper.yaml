@@ -2,8 +2,12 @@
 # The paper's experiment beside ours: see docs/paper.md. It resumes in its folder, where any subset
 # of `instance` and `scenario` adds to the same tables.
 defaults:
+  - override /model: general
+  - override /model@baseline: paper_mlp
   - override /fixing: paper
+  - override /labels: paper
 
+protocol: {_target_: reopt_gnn.experiments.paper.protocol.Paper}
 instance: paper
 scenario: all
 labels:

@@ -1,7 +1,9 @@
 # @package _global_
 # Trains the package's model, which scripts/ship_model.py then puts in place: see docs/model.md.
 defaults:
+  - override /model: general
   - override /solver: sisr
+  - override /labels: paper
 
 instance: paper
 scenario: 20M

@@ -5,10 +5,12 @@ defaults:
   - override /solver: sisr
   - override /fixing: paper
 
-instance: paper
+instance: X-n101-k25
 scenario: 20M
 labels:
   test_days: 0
+regret:
+  shares: [] # The timed comparison is of the same here.
 fixing:
   share: 0.6
 evaluation:

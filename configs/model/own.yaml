@@ -3,11 +3,13 @@ name: own
 per: all
 network:
   _target_: ???
+module: {_target_: reopt_gnn.training.module.EdgeClassifier}
+datamodule: {_target_: reopt_gnn.training.datamodule.DayModule}
 training:
-  epochs: 15
-  batch_size: 4 # Days.
+  epochs: 8
+  batch_size: null # Days. By default from 4 to 16, by how many there are.
   epoch_size: null
-  learning_rate: 0.003
+  learning_rate: 0.005
   weight_decay: 0.05
   one_cycle: true
   class_weights: [1, 1] # Keeps the probabilities calibrated.

@@ -125,10 +125,11 @@ def _fit(parser: ArgumentParser) -> None:
     add("--old", type=Path, required=True, metavar="OLD.sol", help="the plan in hand")
     add("--history", type=Path, metavar="DIR", help="learn from a folder of solved days")
     add("--scenario", metavar="NAME", help="learn from days drawn and solved here, such as 20M")
-    add("--days", type=int, default=40, metavar="N", help="how many to draw (default: 40)")
+    add("--days", type=int, default=3000, metavar="N", help="how many to draw (default: 3000)")
     add("--out", type=Path, required=True, metavar="MODEL.safetensors")
     add("--model", default="pretrained", help="to start from (default: pretrained)")
-    add("--epochs", type=int, default=20, metavar="N", help="default: 20")
+    add("--network", metavar="MODULE.CLASS", help="a network of your own")
+    add("--epochs", type=int, metavar="N", help="default: 20, or 8 from 500 days on")
     add("--seed", type=int, default=0)
 
 

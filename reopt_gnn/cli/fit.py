@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from reopt_gnn.cli.inputs import input_files, open_instance
+from reopt_gnn.cli.own_network import own_network
 from reopt_gnn.data.cells import Cell, LabelPlan
 from reopt_gnn.data.depots import Depot, able_labeller
 from reopt_gnn.data.records import read_history
@@ -15,12 +16,15 @@ from reopt_gnn.problem.history import History
 from reopt_gnn.problem.scenarios import Scenario
 
 LEAST_DAYS, MOST_DAYS, MOST_EPOCHS = 5, 10_000, 100_000
+THOROUGH_DAYS, MOST_HELD_OUT = 32, 150
+FEW_DAYS, EPOCHS_OF_FEW, EPOCHS_OF_MANY = 500, 20, 8
 
 
 def run(options: Namespace) -> None:
     if not (options.history or options.scenario):
         raise InputError("Give days to learn from: --history, --scenario or both.")
-    check_count(options.epochs, "--epochs", least=1, most=MOST_EPOCHS)
+    if options.epochs is not None:
+        check_count(options.epochs, "--epochs", least=1, most=MOST_EPOCHS)
     check_count(options.days, "--days", least=1, most=MOST_DAYS)
     check_count(options.seed, "--seed")
     scenario = Scenario.named(options.scenario) if options.scenario else None
@@ -38,19 +42,23 @@ def run(options: Namespace) -> None:
             "draw more. Even one day helps as --history of solve."
         )
 
-    from reopt_gnn.models.networks.checkpoint import load_model, save_model
-    from reopt_gnn.training.fine_tuning import fine_tune
+    from reopt_gnn.models.networks.checkpoint import save_model
+    from reopt_gnn.training.fine_tuning import fine_tune, starting_network
 
-    network = load_model("pretrained" if options.model == "auto" else options.model)
+    start = "pretrained" if options.model == "auto" else options.model
+    network, is_new = starting_network(start, own_network(options.network), options.seed)
     if scenario:
-        plan = LabelPlan(options.days, validation_days=0, test_days=0, seed=options.seed)
+        plan = LabelPlan(options.days, 0, 0, options.seed, thorough_days=THOROUGH_DAYS)
         plan = replace(plan, labeller=able_labeller(plan.labeller, instance))
         days = plan.cells([depot], [scenario])[0].train + days
-    held = max(1, len(days) // 5)  # The latest, and so the planner's own before any drawn ones.
+    # The latest, and so the planner's own before any drawn ones.
+    held = min(max(1, len(days) // 5), MOST_HELD_OUT)
     cell = Cell(depot, "own", days[:-held], days[-held:], [])
-    network, before, after = fine_tune(network, cell, options.epochs, options.seed)
+    epochs = options.epochs or (EPOCHS_OF_FEW if len(days) < FEW_DAYS else EPOCHS_OF_MANY)
+    network, before, after = fine_tune(network, cell, epochs, options.seed, is_new=is_new)
     save_model(options.out, network)
-    outcome = "" if after < before else " That is no better, so it holds the model as it was."
+    is_kept = after < before or is_new
+    outcome = "" if is_kept else " That is no better, so it holds the model as it was."
     show(
         f"{options.out}: learnt from {len(cell.train)} days. The loss on the last {held} "
         f"went from {before:.4f} to {after:.4f}.{outcome}"

@@ -14,6 +14,7 @@ from reopt_gnn.problem.scenarios import Draws
 from reopt_gnn.problem.solution import Day
 
 MOST_DAYS = 100_000
+HISTORY_DAYS = 200  # The latest so many are a history. More make it slower, and no better.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +24,19 @@ class Cell:
     train: list[Day]
     validation: list[Day]
     test: list[Day]
+    past: Sequence[Day] = ()  # Days that only serve as a history.
+    first_day: int = 0  # The number that results give the first day that is evaluated.
 
     @property
     def learning(self) -> list[Day]:
         return self.train + self.validation
+
+    def split(self, days: str) -> tuple[list[Day], list[Day]]:
+        """The history, and the days that are to be solved: the "test" or "validation" ones."""
+        earlier, later = (
+            (self.learning, self.test) if days == "test" else (self.train, self.validation)
+        )
+        return [*self.past, *earlier][-HISTORY_DAYS:], later
 
     def without(self, others: Sequence["Cell"]) -> "Cell":
         """Less the learning days that `others` hold out. A tiny instance draws a day twice."""
@@ -45,7 +55,9 @@ class LabelPlan:
     """How many days a cell has, and how they are labelled. The defaults are the shipped days'."""
 
     learning_days: int = 95
-    validation_days: int = 10  # The last of the learning days.
+    validation_days: int | None = (
+        None  # The last of the learning days; a twentieth, and 10 at least.
+    )
     test_days: int = 5
     seed: int = 0
     labeller: Labeller = field(default_factory=Labeller)
@@ -56,20 +68,29 @@ class LabelPlan:
     # `quick_effort` from the days before them.
     thorough_days: int | None = None
     quick_effort: float = 200
+    first_test_day: int | None = None  # For a scenario with dates; by default the next day.
 
     def __post_init__(self) -> None:
-        for name in ("learning_days", "validation_days", "test_days", "seed"):
+        for name in ("learning_days", "test_days", "seed"):
             check_count(getattr(self, name), name, most=None if name == "seed" else MOST_DAYS)
+        check_count(self.held_out, "validation_days", most=MOST_DAYS)
         if self.thorough_days is not None:
             check_count(self.thorough_days, "thorough_days", least=1)
         Labeller(1, self.quick_effort)
         if not isinstance(self.polish, int | float) or not 0 <= self.polish < math.inf:
             raise InputError(f"The labels' polish must be a number from 0, not {self.polish!r}.")
-        if self.validation_days >= max(self.learning_days, 1):
+        if self.held_out >= max(self.learning_days, 1):
             raise InputError(
-                f"{self.validation_days} validation days leave none of the {self.learning_days} "
+                f"{self.held_out} validation days leave none of the {self.learning_days} "
                 "learning days for training."
             )
+
+    @property
+    def held_out(self) -> int:
+        """The number of validation days."""
+        if self.validation_days is not None:
+            return self.validation_days
+        return min(max(self.learning_days // 20, 10), self.learning_days // 2)
 
     def series(self, depot: Depot, scenario: Draws) -> tuple[Series, Series]:
         """The learning days and the test days."""
@@ -82,7 +103,8 @@ class LabelPlan:
             quick = self.labeller.single_run(self.quick_effort)
             teachers = replace(learning, count=self.thorough_days)
             learning = replace(learning, labeller=quick, draft=None, teachers=teachers)
-        return learning, Series(*common, "test", self.test_days, self.reference, self.seed)
+        test = Series(*common, "test", self.test_days, self.reference, self.seed)
+        return learning, replace(test, first_day=self.first_test_day or self.learning_days)
 
     def cells(
         self, depots: Sequence[Depot], scenarios: Sequence[Draws], workers: int = -1
@@ -91,7 +113,7 @@ class LabelPlan:
         series = [self.series(*pair) for pair in pairs]
         learnt = label([learning for learning, _ in series], workers)
         tests = reference_days([test for _, test in series], self.hgs_seconds, workers)
-        split = self.learning_days - self.validation_days
+        split = self.learning_days - self.held_out
         drawn = [
             Cell(depot, scenario.name, learning[:split], learning[split:], test)
             for (depot, scenario), learning, test in zip(pairs, learnt, tests, strict=True)

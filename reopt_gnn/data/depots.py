@@ -1,6 +1,7 @@
 """Instances together with their old solutions."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -10,6 +11,7 @@ import numpy as np
 
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.io.batches import read_batch
 from reopt_gnn.io.benchmarks import find_instance
 from reopt_gnn.io.vrplib.instances import read_instance
 from reopt_gnn.io.vrplib.solutions import read_solution
@@ -25,6 +27,12 @@ from reopt_gnn.solvers.abilities import abilities_of
 class Depot:
     instance: Instance
     old: Solution
+    site: str | None = None  # Recorded days each have stops of their own, and share this.
+
+    @property
+    def mark(self) -> str:
+        """What the days of one depot have in common."""
+        return self.site or self.instance.fingerprint[:6]
 
 
 def open_depot(
@@ -39,6 +47,16 @@ def open_depot(
         return Depot(instance.integral, read_solution(beside, instance))
     labeller = able_labeller(labeller or Labeller(), instance)
     return solve_depots([instance.integral], [labeller], workers=1)[0]
+
+
+def open_depots(name: str, labeller: Labeller, rounding: Rounding | None = None) -> list[Depot]:
+    """The same, or some instances of a batch, such as `test.npz:0` and `test.npz:0-7`."""
+    if not (match := re.fullmatch(r"(.+\.npz)(?::(\d+)(?:-(\d+))?)?", name, re.IGNORECASE)):
+        return [open_depot(name, labeller, rounding)]
+    path, first, last = match.groups()
+    chosen = None if first is None else range(int(first), int(last or first) + 1)
+    instances = [one.integral for one in read_batch(Path(path).expanduser(), chosen)]
+    return solve_depots(instances, [labeller] * len(instances), workers=1)
 
 
 def able_labeller(labeller: Labeller, instance: Instance) -> Labeller:

@@ -50,10 +50,9 @@ class Labeller:
         near: Routes | None = None,
     ) -> Solution:
         problem = ContractedProblem.whole(instance, demands)
-        # On days with times, effort counts as the iterations of SISR that take about as long.
-        effort = self.effort / (TIMED_ITERATION if instance.timing else 1)
-        iterations = None if self.seconds else max(1, round(effort * instance.num_clients))
-        budget = Budget(self.seconds, iterations)
+        budget = Budget(
+            self.seconds, None if self.seconds else iterations_for(instance, self.effort)
+        )
         edges = route_edges(near or [])
 
         def merit(solution: Solution) -> tuple[float, int]:
@@ -86,6 +85,13 @@ class Labeller:
     def recipe(self) -> dict[str, Any]:
         budget = {"seconds": float(self.seconds)} if self.seconds else {"effort": self.effort}
         return {"revision": REVISION, "runs": self.runs, "solver": _describe(self.solver)} | budget
+
+
+def iterations_for(instance: Instance, effort: float) -> int:
+    """On days with times, effort counts as the iterations of SISR that take about as long."""
+    return max(
+        1, round(effort / (TIMED_ITERATION if instance.timing else 1) * instance.num_clients)
+    )
 
 
 def _describe(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Drawing days and labelling them on all cores, with every finished day saved at once."""
 
+import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -51,6 +52,7 @@ class Series:
     seed: int = 0
     draft: "Series | None" = None
     teachers: "Series | None" = None
+    first_day: int = 0  # The number of day 0, for a scenario that asks for the `day`.
 
     def __post_init__(self) -> None:
         check_count(self.count, "The number of days")
@@ -62,6 +64,9 @@ class Series:
         recipe = {"seed": self.seed, "old": digest(self.old), "labeller": self.labeller.recipe}
         if self.scenario and type(self.scenario) is not Scenario:  # Its code may change.
             recipe["draws"] = digest([self.demands(index).tolist() for index in range(16)])
+        if self._is_dated:  # A season may begin on any day.
+            later = [self.demands(round(16 * 1.2**power)).tolist() for power in range(32)]
+            recipe["dated"] = digest([self.first_day, later])
         if self.draft:
             recipe["draft"] = self.draft.labeller.recipe
         if self.teachers:
@@ -80,7 +85,12 @@ class Series:
         if self.scenario is None:
             return self.instance.demands
         rng = np.random.default_rng(self.entropy(index))
-        return self.instance.check_demands(self.scenario.draw(self.instance, rng))
+        date: Any = {"day": self.first_day + index} if self._is_dated else {}
+        return self.instance.check_demands(self.scenario.draw(self.instance, rng, **date))
+
+    @cached_property
+    def _is_dated(self) -> bool:
+        return bool(self.scenario and "day" in inspect.signature(self.scenario.draw).parameters)
 
     def wave(self, index: int) -> int:
         """The first index of the wave that day `index` is in."""
@@ -154,7 +164,11 @@ def _tasks(series: Series, wave: int, stored: Stored) -> Iterator[list[Task]]:
     drafts = stored[series.draft.file.name] if series.draft else None
     for first in range(0, len(due), size):
         yield [
-            (i, history.best_fits(series.demands(i))[:MAX_OTHERS], drafts[i].routes if drafts else None)
+            (
+                i,
+                history.best_fits(series.demands(i))[:MAX_OTHERS],
+                drafts[i].routes if drafts else None,
+            )
             for i in due[first : first + size]
         ]
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import uuid
 import warnings
+from collections.abc import Container
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -38,15 +39,16 @@ def record_day(folder: str | Path, instance: Instance, day: Day) -> Path:
     return path
 
 
-def read_history(folder: str | Path, instance: Instance) -> list[Day]:
+def read_history(folder: str | Path, instance: Instance, besides: Container[str] = ()) -> list[Day]:
     """The recorded days, and each `.sol` that has a `.csv` or `.vrp` of its name beside it.
 
-    For named stops, also each plan's `.csv`.
+    For named stops, also each plan's `.csv`. Files whose names are in `besides` are no days.
     """
     try:
         paths = sorted(path for path in Path(folder).iterdir() if not path.name.startswith("."))
     except OSError as error:
         raise InputError(f"{folder}: cannot be read as a history: {error.strerror}.") from None
+    paths = [path for path in paths if path.name not in besides]
     demand_files = {path.stem: path for path in paths if path.suffix.lower() in (".csv", ".vrp")}
     days, places = [], _places(instance)
     for path in paths:

@@ -27,6 +27,11 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
 
 
+def day_digest(instance: Instance, day: Day) -> str:
+    """A day's id. It begins with a letter, so that nothing takes it for a number."""
+    return "d" + digest([instance.fingerprint, day.demands.tolist()])
+
+
 def _timeless(recipe: Any) -> Any:
     if not isinstance(recipe, dict):
         return recipe

@@ -10,7 +10,8 @@ from tqdm import tqdm
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.jobs import run_jobs
-from reopt_gnn.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.evaluation.evaluator import Evaluator
+from reopt_gnn.evaluation.methods import Method
 from reopt_gnn.evaluation.results import read_results, write_results
 
 KEY = ("instance", "scenario", "method", "solver")

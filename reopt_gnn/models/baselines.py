@@ -4,17 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reopt_gnn.pipeline.scorer import Score
+from reopt_gnn.pipeline.scorer import DEFAULT_THRESHOLD, Score, Scorer
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Day, Solution, adjacency, edges_kept, route_edges
 
 
 class Frequency:
-    """How often each old edge stayed in the history, whatever the demands."""
+    """How often each old edge stayed on the past days that served its clients."""
 
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
-        shares = (history.kept(route_edges(old.routes)).sum(axis=0) + 0.5) / (len(history) + 1)
+        edges = route_edges(old.routes)
+        chances = history.served()[:, edges].all(axis=2).sum(axis=0)
+        shares = (history.kept(edges).sum(axis=0) + 0.5) / (chances + 1)
         return lambda demands: shares
 
 
@@ -77,7 +79,10 @@ class UnchangedRoutes:
 
 
 class Oracle:
-    """Reads the labels of the days that it is given: a ceiling, not a method."""
+    """Reads the labels of the days that it is given: a ceiling, not a method.
+
+    It ranks the edges that stay above those that go, and each of the two by frequency.
+    """
 
     threshold = 0.5
 
@@ -85,9 +90,31 @@ class Oracle:
         self.days = days
 
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
-        edges = route_edges(old.routes)
+        edges, usual = route_edges(old.routes), Frequency().prepare(instance, old, history)
         labels = {
-            demands.tobytes(): 1.0 * edges_kept(edges, routes, instance.num_nodes)
+            demands.tobytes(): edges_kept(edges, routes, instance.num_nodes)
             for demands, routes in [(instance.demands, old.routes), *self.days]
         }
-        return lambda demands: labels[demands.tobytes()]
+        return lambda demands: (2 * labels[demands.tobytes()] + usual(demands)) / 3
+
+
+class Taught:
+    """A scorer that sees `days` in place of the history, so that a rule gets a model's days."""
+
+    def __init__(self, scorer: Scorer, days: Sequence[Day]) -> None:
+        self.scorer, self.days = scorer, days
+        self.threshold = getattr(scorer, "threshold", DEFAULT_THRESHOLD)
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        return self.scorer.prepare(instance, old, History(instance, self.days))
+
+
+class Given:
+    """Scores that are known already, for days with these `demands`."""
+
+    def __init__(self, demands: Sequence[IntArray], scores: Sequence[FloatArray]) -> None:
+        self.scores = {day.tobytes(): row for day, row in zip(demands, scores, strict=True)}
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        nothing = np.zeros(len(route_edges(old.routes)))
+        return lambda demands: self.scores.get(demands.tobytes(), nothing)

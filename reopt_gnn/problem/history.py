@@ -66,6 +66,13 @@ class History(Sequence[Day]):
         """Each day's `edges_kept`: [num_days, num_edges]."""
         return self.driven(edges) > is_second_copy(edges)
 
+    def served(self) -> NDArray[np.bool_]:
+        """Which nodes each day visits: [num_days, num_nodes]."""
+        found = np.zeros((len(self), self.instance.num_nodes), dtype=np.bool_)
+        lengths = np.diff(self._route_starts, append=len(self._clients))
+        found[np.repeat(self._day_of_route, lengths), self._clients] = found[:, 0] = True
+        return found
+
     def estimates(self, demands: IntArray) -> FloatArray:
         """Roughly what each day's routes would cost once repaired for `demands`: [num_days]."""
         if not len(self._clients):

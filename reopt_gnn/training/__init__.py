@@ -1,1 +1,1 @@
-"""From labelled days to weights."""
+"""From labelled days to weights: the Lightning module, its data and its trainer."""

@@ -6,28 +6,34 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from pytorch_lightning import LightningDataModule
 from torch import Tensor
 from torch.utils.data import RandomSampler
 from torch_geometric.data import Data, Dataset
 from torch_geometric.loader import DataLoader
 
-from reopt_gnn.data.cells import Cell
+from reopt_gnn.data.cells import HISTORY_DAYS, Cell
+from reopt_gnn.data.store import day_digest
 from reopt_gnn.models.networks.base import Features, Network
+from reopt_gnn.problem.arrays import IntArray
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
-from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.problem.solution import Day, edges_kept, route_edges
+
+MEMORY = 400 * 2**20  # For the features of days, from one epoch to the next.
+VALIDATION_BATCH = 8
 
 
 @dataclass(frozen=True)
 class Sample:
     """A day, and the positions in its depot's history that it may see."""
 
+    id: str
     features: Features
     demands: IntArray
-    labels: Tensor
-    histories: list[IntArray]  # Its own cell's other training days first, then the other cells'.
+    labels: NDArray[np.bool_]  # Not a tensor: each would take a file handle to another process.
+    histories: list[IntArray]  # Its own cell's first, then the other cells'.
 
 
 class Days(Dataset):
@@ -45,16 +51,20 @@ class Days(Dataset):
 
     def get(self, index: int) -> Data:
         sample = self.samples[index]
-        days = sample.histories[0]
-        if self.none or self.partial:
-            rng = np.random.default_rng(int(torch.randint(2**31, ())))
-            sizes = np.array([len(days) for days in sample.histories]) + 1e-9
-            days = sample.histories[rng.choice(len(sizes), p=sizes / sizes.sum())]
-            if (draw := rng.random()) < self.none:
-                days = days[:0]
-            elif draw < self.none + self.partial:
-                days = rng.permutation(days)[: round(len(days) ** rng.random())]
-        return sample.features(sample.demands, days).update({"y": sample.labels})
+        day = sample.features(sample.demands, self._history(sample))
+        return day.update({"y": torch.from_numpy(sample.labels).float(), "id": sample.id})
+
+    def _history(self, sample: Sample) -> IntArray:
+        if not (self.none or self.partial):
+            return sample.histories[0]
+        rng = np.random.default_rng(int(torch.randint(2**31, ())))
+        sizes = np.array([len(days) for days in sample.histories]) + 1e-9
+        days = sample.histories[rng.choice(len(sizes), p=sizes / sizes.sum())]
+        if (draw := rng.random()) < self.none:
+            return days[:0]
+        if draw < self.none + self.partial:
+            return rng.permutation(days)[: round(len(days) ** rng.random())]
+        return days
 
 
 @dataclass
@@ -82,7 +92,8 @@ class Edges:
 class DayModule(LightningDataModule):
     """The training and validation days of some cells. Test days never enter.
 
-    A batch is `batch_size` days or, given `epoch_size`, that many edges, as in the paper.
+    A batch is `batch_size` days or, given `epoch_size`, that many edges, as in the paper. With no
+    size given, it grows with the number of days, so that a few days still make many steps.
     `no_history` and `partial_history` are the shares of days that are shown less than a whole one.
     """
 
@@ -90,23 +101,20 @@ class DayModule(LightningDataModule):
         self,
         network: Network,
         cells: Sequence[Cell],
-        batch_size: int = 8,
+        batch_size: int | None = None,
         epoch_size: int | None = None,
         no_history: float = 0.0,
         partial_history: float = 0.0,
     ) -> None:
         super().__init__()
-        self.batch_size, self.epoch_size = batch_size, epoch_size
-        by_depot = defaultdict(list)
-        for cell in cells:
-            by_depot[cell.depot].append(cell)
-        splits = [_samples(network, group) for group in by_depot.values()]
-        train = [sample for samples, _ in splits for sample in samples]
-        if not train:
+        splits = samples_of(network, cells)
+        if not (train := splits["train"]):
             raise InputError("There are no training days.")
-        self.train_days = Days(train, no_history, partial_history)
-        self.validation_days = Days([sample for _, samples in splits for sample in samples])
-        self.labels = torch.cat([sample.labels for sample in train])
+        self.batch_size = batch_size or min(max(len(train) // 175, 4), 16)
+        self.epoch_size = epoch_size
+        rates = (no_history, partial_history) if network.sees_history else ()
+        self.train_days, self.validation_days = Days(train, *rates), Days(splits["validation"])
+        self.labels = torch.from_numpy(np.concatenate([one.labels for one in train])).float()
 
     def rows(self) -> Tensor:
         """All training edges' features, for a network that sees one edge at a time."""
@@ -121,25 +129,36 @@ class DayModule(LightningDataModule):
         return DataLoader(self.train_days, self.batch_size, sampler=sampler, generator=own)
 
     def val_dataloader(self) -> Iterable[Data]:
-        return DataLoader(self.validation_days, 8) if self.validation_days else []
+        return DataLoader(self.validation_days, VALIDATION_BATCH) if self.validation_days else []
 
 
-def _samples(network: Network, cells: list[Cell]) -> tuple[list[Sample], list[Sample]]:
-    """The training and the validation samples of one depot."""
+def samples_of(network: Network, cells: Sequence[Cell]) -> dict[str, list[Sample]]:
+    """The cells' "train" and "validation" days, a depot's together."""
+    by_depot = defaultdict(list)
+    for cell in cells:
+        if cell.learning:
+            by_depot[cell.depot].append(cell)
+    found: dict[str, list[Sample]] = {"train": [], "validation": []}
+    for group in by_depot.values():
+        for split, sample in _samples(network, group, MEMORY // len(by_depot)):
+            found[split].append(sample)
+    return found
+
+
+def _samples(network: Network, cells: list[Cell], memory: int) -> Iterator[tuple[str, Sample]]:
     instance, old = cells[0].depot.instance, cells[0].depot.old.routes
-    history = History(instance, [day for cell in cells for day in cell.train])
-    features, edges = network.features(instance, old, history), route_edges(old)
-    ends = np.cumsum([len(cell.train) for cell in cells])
-    positions = np.split(np.arange(len(history)), ends[:-1])
+    seen = [[*c.past, *c.train][-HISTORY_DAYS:] if network.sees_history else [] for c in cells]
+    history = History(instance, [day for days in seen for day in days])
+    features, edges = network.features(instance, old, history, memory), route_edges(old)
+    positions = np.split(np.arange(len(history)), np.cumsum([*map(len, seen)])[:-1])
 
     def sample(day: Day, histories: list[IntArray]) -> Sample:
         labels = edges_kept(edges, day.routes, instance.num_nodes)
-        return Sample(features, day.demands, torch.from_numpy(labels).float(), histories)
+        return Sample(day_digest(instance, day), features, day.demands, labels, histories)
 
-    train, validation = [], []
     for cell, own in zip(cells, positions, strict=True):
         others = [days for days in positions if days is not own]
-        # A day's own label is left out of its history, or the network would learn to copy it.
-        train += [sample(day, [np.delete(own, i), *others]) for i, day in enumerate(cell.train)]
-        validation += [sample(day, [own]) for day in cell.validation]
-    return train, validation
+        for place, day in enumerate(cell.train, start=len(own) - len(cell.train)):
+            # A day's own label is left out of its history, or the network would learn to copy it.
+            yield "train", sample(day, [np.delete(own, place) if place >= 0 else own, *others])
+        yield from (("validation", sample(day, [own])) for day in cell.validation)

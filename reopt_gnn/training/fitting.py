@@ -1,131 +1,130 @@
-"""Training a network on labelled days."""
+"""Lightning's trainer as every training here uses it."""
 
 import logging
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import torch
-from pytorch_lightning import Callback, LightningModule, Trainer
-from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint
+from pytorch_lightning import Callback, LightningDataModule, Trainer
+from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint, ProgressBar
 from pytorch_lightning.plugins.environments import LightningEnvironment
-from pytorch_lightning.utilities.exceptions import SIGTERMException
-from torch.nn.parameter import is_lazy
-from tqdm import tqdm
+from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
+from torch.multiprocessing.spawn import ProcessRaisedException
 
-from reopt_gnn.data.cells import Cell
-from reopt_gnn.models.networks.base import Network
-from reopt_gnn.models.networks.mlp import MLP
-from reopt_gnn.training.datamodule import DayModule
-from reopt_gnn.training.module import EdgeClassifier
-from reopt_gnn.training.parts import Parts
+from reopt_gnn.problem.errors import InputError
+from reopt_gnn.training.callbacks import Curve, EpochBar, FirstCheckpoint, StopAtNaN
+from reopt_gnn.training.checkpoints import AtomicCheckpoints, read_checkpoint
+from reopt_gnn.training.module import NetworkModule
 from reopt_gnn.training.settings import Training
 
-
-class EpochBar(Callback):
-    def on_train_start(self, trainer: Trainer, module: Any) -> None:
-        self.bar = tqdm(
-            desc=f"Training the {module.network.title}",
-            total=trainer.max_epochs,
-            initial=trainer.current_epoch,
-            unit="epoch",
-            disable=not trainer.is_global_zero,
-        )
-
-    def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
-        shown = ("train/loss", "val/loss", "val/auc")
-        values = {k: float(v) for k, v in trainer.callback_metrics.items() if k in shown}
-        self.bar.set_postfix(values, refresh=False)
-        self.bar.update()
-
-    def on_train_end(self, trainer: Trainer, module: LightningModule) -> None:
-        self.bar.close()
-
-    def on_exception(self, trainer: Trainer, module: LightningModule, error: BaseException) -> None:
-        if hasattr(self, "bar"):  # Training may fail before it starts.
-            self.bar.close()
-
-
-class FirstCheckpoint(Callback):
-    """A run that is stopped within its first epochs can be resumed too."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-
-    def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:
-        trainer.save_checkpoint(self.path, weights_only=False)
+TERMINATED = 128 + signal.SIGTERM
+# Advice that does not apply: batches are cheap to make, and metrics are logged by epoch.
+ADVICE = (
+    "many workers",
+    "number of training batches",
+    "LeafSpec",
+    "is not empty",
+    "on_after_batch_transfer",
+    "across ranks is zero",
+)
 
 
 def fit(
-    network: Network,
-    cells: Sequence[Cell],
+    module: NetworkModule,
+    data: LightningDataModule,
     training: Training,
-    checkpoints: str | None = None,
+    checkpoints: Path | None = None,
     resume: Path | None = None,
     callbacks: Sequence[Callback] = (),
-    parts: Parts | None = None,
     **trainer_options: Any,
-) -> Network:
-    """Train `network` in place. Given a folder for `checkpoints`, keep the best and the last there,
-    and end with the weights of the lowest validation loss. `resume` is such a checkpoint.
-    """
-    data = DayModule(
-        network,
-        cells,
-        training.batch_size,
-        training.epoch_size,
-        training.no_history,
-        training.partial_history,
-    )
-    if isinstance(inner := getattr(network, "module", network), MLP):
-        inner.standardise(data.rows())
-    if any(map(is_lazy, network.parameters())):
-        with torch.no_grad():
-            network.eval()(data.train_days[0])
-    weights = training.weights(float(data.labels.mean()))
-    rates = training.learning_rate, training.weight_decay
-    module = EdgeClassifier(network.train(), *rates, weights, training.one_cycle, parts)
+) -> list[dict[str, float]]:
+    """Train the module's network in place, and return the metrics of each epoch.
 
-    every = min(training.validate_every, training.epochs)
-    monitor = "val/loss" if len(data.validation_days) else None
-    once: dict[str, Any] = {"enable_version_counter": False}
-    best = ModelCheckpoint(checkpoints, "best", monitor, every_n_epochs=every, **once)
-    last = ModelCheckpoint(checkpoints, "last", every_n_epochs=every, **once)
-    savers = [] if not checkpoints else [best, last] if monitor else [last]
-    callbacks = [EpochBar(), *callbacks, *savers]
-    if checkpoints and not resume:
-        callbacks.append(FirstCheckpoint(Path(checkpoints, "last.ckpt")))
+    Given a folder for `checkpoints`, keep the best and the last there, and end with the best
+    weights. `resume` is such a checkpoint.
+    """
+    every, last = min(training.validate_every, training.epochs), None
+    monitor = module.monitor if data.val_dataloader() else None
+    when: Any = {"every_n_epochs": every, "save_on_train_epoch_end": True}
+    when |= {"enable_version_counter": False}
+    best, curve, savers = ModelCheckpoint(checkpoints, "best", monitor, **when), Curve(), []
+    if checkpoints:
+        last = checkpoints / "last.ckpt"
+        savers = [*([best] if monitor else []), ModelCheckpoint(checkpoints, "last", **when)]
+    has_bar = any(isinstance(one, ProgressBar) for one in callbacks)
+    has_bar = has_bar or trainer_options.get("enable_progress_bar", False)
+    callbacks = [StopAtNaN(last), curve, *([] if has_bar else [EpochBar()]), *callbacks, *savers]
+    if last and not resume:
+        callbacks.append(FirstCheckpoint(last))
     if monitor and training.patience:
         callbacks.append(EarlyStopping(monitor, patience=training.patience))
-    options: dict[str, Any] = {
-        "logger": False,
-        "accelerator": "cpu",
+    options = {
         "max_epochs": training.epochs,
         "check_val_every_n_epoch": every,
-        "num_sanity_val_steps": 0,
         "enable_checkpointing": bool(checkpoints),
+        "enable_progress_bar": has_bar,
+    }
+    with without_advice():
+        trainer = new_trainer(callbacks=callbacks, **options | trainer_options)
+        with _plain_stops(trainer, last):
+            trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
+    if Path(best.best_model_path).is_file():  # A resumed run may name one that has moved.
+        module.load_state_dict(read_checkpoint(best.best_model_path)["state_dict"])
+    module.network.eval().cpu().float()
+    if not curve.epochs and last and last.exists():  # Other processes trained.
+        return read_checkpoint(last)["callbacks"].get(curve.state_key, {}).get("epochs", [])
+    return curve.epochs
+
+
+def new_trainer(**options: Any) -> Trainer:
+    """Making one checks that its devices are there."""
+    logging.getLogger("pytorch_lightning").setLevel(logging.WARNING)
+    usual: dict[str, Any] = {
+        "logger": False,
+        "accelerator": "cpu",
+        "num_sanity_val_steps": 0,
+        "enable_checkpointing": False,
         "enable_progress_bar": False,
         "enable_model_summary": False,
         # A run is one task even under SLURM, whose signals and requeueing are the launcher's.
-        "plugins": LightningEnvironment(),
+        "plugins": [LightningEnvironment(), AtomicCheckpoints()],
     }
-    logging.getLogger("pytorch_lightning").setLevel(logging.WARNING)
+    try:
+        return Trainer(**usual | options)
+    except (MisconfigurationException, ValueError, TypeError) as error:
+        raise InputError(f"trainer: {' '.join(str(error).split())}") from None
+
+
+@contextmanager
+def without_advice() -> Iterator[None]:
     with warnings.catch_warnings():
-        # Advice that does not apply: batches are cheap to make, and metrics are logged by epoch.
-        for advice in ("many workers", "number of training batches", "LeafSpec", "is not empty"):
+        for advice in ADVICE:
             warnings.filterwarnings("ignore", f".*{advice}")
-        trainer = Trainer(callbacks=callbacks, **options | trainer_options)
-        try:
-            trainer.fit(module, datamodule=data, ckpt_path=resume, weights_only=True)
-        except (SIGTERMException, SystemExit) as stop:
-            if not (trainer.received_sigterm or isinstance(stop, SIGTERMException)):
-                raise
-            if checkpoints and (path := Path(checkpoints, "last.ckpt")).exists():
-                print(f"Stopped. To resume, add ckpt_path={path}", file=sys.stderr)
-            raise SystemExit(128 + signal.SIGTERM) from None  # Lightning's own code is 0.
-    if Path(best.best_model_path).is_file():  # A resumed run may name one that has moved.
-        module.load_state_dict(torch.load(best.best_model_path, weights_only=True)["state_dict"])
-    return network.eval().cpu()
+        yield
+
+
+@contextmanager
+def _plain_stops(trainer: Trainer, last: Path | None) -> Iterator[None]:
+    """Processes that train for us end as we would: with our message, and when we are told to."""
+    try:
+        yield
+    except ProcessRaisedException as error:
+        _, is_ours, cause = str(error).rpartition(f"{InputError.__name__}: ")
+        if not is_ours:
+            raise
+        raise InputError(cause.strip()) from None
+    except SystemExit as stop:
+        is_told = trainer.received_sigterm or stop.code == TERMINATED
+        if not is_told and not isinstance(stop, SIGTERMException):
+            raise
+        if last and last.exists():
+            print(f"Stopped. To resume, add ckpt_path={last}", file=sys.stderr)
+        raise SystemExit(TERMINATED) from None  # Lightning's own code is 0.
+    finally:
+        # Asked more gently, they can wait for each other for ever.
+        for process in getattr(trainer.strategy.launcher, "procs", ()):
+            process.kill()

@@ -1,5 +1,6 @@
-"""The Lightning module that trains any of the networks."""
+"""The Lightning module that trains any of the networks on labels."""
 
+import math
 from typing import Any
 
 import torch
@@ -9,7 +10,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from torch.optim.lr_scheduler import ReduceLROnPlateau
 from torch_geometric.data import Data
 
-from reopt_gnn.models.metrics import classification_metrics
+from reopt_gnn.evaluation.metrics import classification_metrics
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.checkpoint import FORMAT, header_of
 from reopt_gnn.problem.errors import InputError
@@ -17,8 +18,62 @@ from reopt_gnn.training.parts import Parts
 from reopt_gnn.training.settings import epoch_seed
 
 
-class EdgeClassifier(LightningModule):
-    """Learns which old edges stay.
+class NetworkModule(LightningModule):
+    """What does not depend on the objective: the optimiser, the seeds and the checkpoint's header.
+
+    A subclass saves the hyperparameters `learning_rate`, `weight_decay` and `one_cycle`.
+    """
+
+    monitor = "val/loss"  # The best checkpoint is the one with the least of it.
+
+    def __init__(self, network: Network, parts: Parts | None = None) -> None:
+        super().__init__()
+        self.network, self.parts = network.train(), parts or Parts()
+        self._seed = torch.initial_seed()
+
+    @property
+    def title(self) -> str:
+        return self.network.title
+
+    def forward(self, batch: Data) -> Tensor:
+        """A logit for each old edge of each day in turn."""
+        return self.network(batch)
+
+    def on_after_batch_transfer(self, batch: Any, _: int) -> Any:
+        """Lightning's precisions of 16 and 64 bits do not look inside PyG's `Data`."""
+        kind = next(self.parameters()).dtype
+        if kind == torch.float32 or not isinstance(batch, Data):
+            return batch
+        return batch.apply(lambda values: values.to(kind) if values.is_floating_point() else values)
+
+    def on_train_epoch_start(self) -> None:
+        torch.manual_seed(epoch_seed(self._seed, self.current_epoch))
+
+    def configure_optimizers(self) -> Any:
+        rate, decay = self.hparams["learning_rate"], self.hparams["weight_decay"]
+        steps = int(self.trainer.estimated_stepping_batches) if self.hparams["one_cycle"] else None
+        # A fused optimiser unscales gradients itself, too late for clipping.
+        fused = not self.trainer.gradient_clip_val
+        optimiser, schedule = self.parts.optimise(self, rate, decay, steps, fused=fused)
+        timing: dict[str, Any] = {
+            "interval": self.parts.interval if self.parts.scheduler else "step"
+        }
+        if isinstance(schedule, ReduceLROnPlateau):
+            timing |= {"monitor": self.monitor, "frequency": self.trainer.check_val_every_n_epoch}
+        return [optimiser], [{"scheduler": schedule, **timing}] if schedule else []
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        checkpoint[FORMAT] = header_of(self.network)
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        # A resumed run may ask for more epochs, and a cycle cannot run past its end.
+        for schedule in checkpoint["lr_schedulers"]:
+            for key in ("total_steps", "_schedule_phases"):
+                schedule.pop(key, None)
+
+
+class EdgeClassifier(NetworkModule):
+    """Learns which old edges stay. `batch.y` is 1 for those.
 
     Args:
         class_weights: The loss's weights for edges that go and edges that stay.
@@ -34,13 +89,21 @@ class EdgeClassifier(LightningModule):
         one_cycle: bool = False,
         parts: Parts | None = None,
     ) -> None:
-        super().__init__()
-        self.save_hyperparameters(ignore=["network", "parts"], logger=False)
-        self.network, self.parts = network, parts or Parts()
+        super().__init__(network, parts)
+        # By value, as Lightning would otherwise collect a subclass's arguments, whatever they are.
+        rates = {"learning_rate": learning_rate, "weight_decay": weight_decay}
+        self.hparams.update(rates, class_weights=class_weights, one_cycle=one_cycle)
         self.own_loss = self.parts.loss  # A module's weights then move with the network's.
-        self._seed = torch.initial_seed()
-        self._losses: list[Tensor] = []
         self._seen: list[tuple[Tensor, Tensor]] = []
+
+    def training_step(self, batch: Data, batch_index: int) -> Tensor:
+        return self.loss(self(batch), batch.y)
+
+    def validation_step(self, batch: Data, batch_index: int) -> None:
+        logits = self(batch)
+        loss = self.loss(logits, batch.y)
+        self.log("val/loss", loss, batch_size=len(logits), prog_bar=True, sync_dist=True)
+        self._seen.append((batch.y.float(), logits.float().sigmoid()))
 
     def loss(self, logits: Tensor, labels: Tensor) -> Tensor:
         go, stay = self.hparams["class_weights"]
@@ -56,46 +119,14 @@ class EdgeClassifier(LightningModule):
             )
         return loss
 
-    def on_train_epoch_start(self) -> None:
-        torch.manual_seed(epoch_seed(self._seed, self.current_epoch))
-
-    def training_step(self, batch: Data, _: int) -> Tensor:
-        loss = self.loss(self.network(batch), batch.y)
-        self._losses.append(loss.detach())  # Logging each step would take longer than the step.
-        return loss
-
-    def on_train_epoch_end(self) -> None:
-        self.log("train/loss", torch.stack(self._losses).mean(), prog_bar=True, sync_dist=True)
-        self._losses.clear()
-
-    def validation_step(self, batch: Data, _: int) -> None:
-        logits = self.network(batch)
-        loss = self.loss(logits, batch.y)
-        self.log("val/loss", loss, batch_size=len(logits), prog_bar=True, sync_dist=True)
-        self._seen.append((batch.y, logits.sigmoid()))
-
     def on_validation_epoch_end(self) -> None:
+        if not self._seen:  # A subclass validates in a way of its own.
+            return
         labels, scores = (torch.cat(part).cpu().numpy() for part in zip(*self._seen, strict=True))
-        metrics = classification_metrics(labels > 0.5, scores)
-        self.log_dict({f"val/{name}": value for name, value in metrics.items()}, sync_dist=True)
         self._seen.clear()
-
-    def configure_optimizers(self) -> Any:
-        rate, decay = self.hparams["learning_rate"], self.hparams["weight_decay"]
-        steps = int(self.trainer.estimated_stepping_batches) if self.hparams["one_cycle"] else None
-        optimiser, schedule = self.parts.optimise(self, rate, decay, steps)
-        timing: dict[str, Any] = {
-            "interval": self.parts.interval if self.parts.scheduler else "step"
-        }
-        if isinstance(schedule, ReduceLROnPlateau):
-            timing |= {"monitor": "val/loss", "frequency": self.trainer.check_val_every_n_epoch}
-        return [optimiser], [{"scheduler": schedule, **timing}] if schedule else []
-
-    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        checkpoint[FORMAT] = header_of(self.network)
-
-    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        # A resumed run may ask for more epochs, and a cycle cannot run past its end.
-        for schedule in checkpoint["lr_schedulers"]:
-            for key in ("total_steps", "_schedule_phases"):
-                schedule.pop(key, None)
+        for name, value in classification_metrics(labels > 0.5, scores).items():
+            # The mean over the processes that have it. All must take part, or the others wait.
+            own = [0.0, 0.0] if math.isnan(value) else [value, 1.0]
+            total, count = self.trainer.strategy.reduce(torch.tensor(own, device=self.device))
+            if count:
+                self.log(f"val/{name}", total / count, sync_dist=True)

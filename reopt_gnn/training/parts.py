@@ -34,10 +34,16 @@ class Parts:
             raise InputError(f"A scheduler's interval is epoch or step, not {self.interval!r}.")
 
     def optimise(
-        self, model: nn.Module, rate: float, decay: float, cycle_steps: int | None
+        self,
+        model: nn.Module,
+        rate: float,
+        decay: float,
+        cycle_steps: int | None,
+        *,
+        fused: bool = True,
     ) -> tuple[Optimizer, Any]:
         if self.optimizer is None:
-            optimiser: Optimizer = AdamW(model.parameters(), rate, weight_decay=decay, fused=True)
+            optimiser: Optimizer = AdamW(model.parameters(), rate, weight_decay=decay, fused=fused)
         else:
             unset = set(inspect.signature(self.optimizer).parameters)
             unset -= getattr(self.optimizer, "keywords", {}).keys()

@@ -19,7 +19,7 @@ class Training:
     """
 
     epochs: int = 30
-    batch_size: int = 4
+    batch_size: int | None = None
     epoch_size: int | None = None
     learning_rate: float = 3e-3
     weight_decay: float = 0.05
@@ -32,7 +32,7 @@ class Training:
 
     def __post_init__(self) -> None:
         for name in ("epochs", "batch_size", "validate_every", "epoch_size", "patience"):
-            if getattr(self, name) is not None or name not in ("epoch_size", "patience"):
+            if getattr(self, name) is not None or name in ("epochs", "validate_every"):
                 check_count(getattr(self, name), name, least=1)
         for name in ("learning_rate", "weight_decay", "no_history", "partial_history"):
             if not isinstance(value := getattr(self, name), Real) or not 0 <= float(value) <= 1:

@@ -1,21 +1,25 @@
 """Many MLPs trained at once, each on its own cell.
 
 A step of the paper's MLP is nearly all overhead. With the weights stacked, one step serves all the
-models, and as Adam treats each weight alone, each model learns as it would by itself.
+models, and as Adam treats each weight alone, each model learns as it would by itself. The
+paper's experiment has 72 of them, and would otherwise take several times as long.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
+from typing import Any
 
 import torch
+from pytorch_lightning import LightningModule
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
-from tqdm import trange
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.mlp import MLP
+from reopt_gnn.training.callbacks import EpochBar, StopAtNaN
 from reopt_gnn.training.datamodule import DayModule
+from reopt_gnn.training.fitting import new_trainer, without_advice
 from reopt_gnn.training.parts import Parts
 from reopt_gnn.training.settings import Training, epoch_seed
 
@@ -47,7 +51,7 @@ class Member:
         self.network, self.trial = deepcopy(network), deepcopy(network)
         data = DayModule(network, [cell])
         for one in (self.network, self.trial):
-            one.standardise(data.rows())
+            one.adapt([cell])
         self.rows = (data.rows() - self.network.mean) / self.network.spread
         self.labels, self.validation = data.labels, list(data.val_dataloader())
         self.go, self.stay = training.weights(float(data.labels.mean()))
@@ -77,36 +81,59 @@ class Member:
         return self.go + (self.stay - self.go) * labels
 
 
+class StackedClassifiers(LightningModule):
+    """An `EdgeClassifier` for each member, in one."""
+
+    def __init__(self, network: MLP, members: list[Member], training: Training, seed: int) -> None:
+        super().__init__()
+        self.stack, self.members = Stack(network, len(members)), members
+        self.settings, self.seed, self.title = training, seed, f"{len(members)} MLPs"
+        self.steps, self.batch_size = training.epoch_size or 1, training.batch_size or 1
+
+    def training_step(self, batch: tuple[Tensor, ...], batch_index: int) -> Tensor:
+        rows, labels, weights = batch
+        loss = binary_cross_entropy_with_logits(self.stack(rows), labels, weights, reduction="sum")
+        return loss / self.batch_size
+
+    def on_train_epoch_end(self) -> None:
+        training, patience = self.settings, self.settings.patience or math.inf
+        if (self.current_epoch + 1) % min(training.validate_every, training.epochs) == 0:
+            for index, member in enumerate(self.members):
+                if member.waited < patience:
+                    self.stack.copy_to(member.trial, index)
+                    member.validate()
+            self.trainer.should_stop = all(member.waited >= patience for member in self.members)
+
+    def configure_optimizers(self) -> Any:
+        training = self.settings
+        steps = training.epochs * self.steps if training.one_cycle else None
+        rates = training.learning_rate, training.weight_decay
+        optimiser, schedule = Parts().optimise(self, *rates, steps)
+        return [optimiser], [{"scheduler": schedule, "interval": "step"}] if schedule else []
+
+
+class _Epochs:
+    def __init__(self, module: StackedClassifiers) -> None:
+        self.module = module
+
+    def __len__(self) -> int:
+        return self.module.steps
+
+    def __iter__(self) -> Iterator[tuple[Tensor, ...]]:
+        """Batches of rows, labels and weights, each with [models, edges] first."""
+        module = self.module
+        draws = module.steps, module.batch_size, epoch_seed(module.seed, module.current_epoch)
+        drawn = zip(*(member.epoch(*draws) for member in module.members), strict=True)
+        yield from zip(*(torch.stack(part, 1) for part in drawn), strict=True)
+
+
 def fit_each(network: MLP, cells: Sequence[Cell], training: Training, seed: int) -> list[MLP]:
     """For each cell, a copy of `network` with the weights of its lowest validation loss."""
-    assert training.epoch_size
     members = [Member(network, cell, training) for cell in cells]
-    stack, steps = Stack(network, len(cells)), training.epoch_size
-    optimiser, schedule = Parts().optimise(
-        stack,
-        training.learning_rate,
-        training.weight_decay,
-        training.epochs * steps if training.one_cycle else None,
-    )
-    every = min(training.validate_every, training.epochs)
-    for epoch in trange(training.epochs, desc=f"Training {len(cells)} MLPs", unit="epoch"):
-        draws = steps, training.batch_size, epoch_seed(seed, epoch)
-        drawn = zip(*(member.epoch(*draws) for member in members), strict=True)
-        for rows, labels, weights in zip(*(torch.stack(part, 1) for part in drawn), strict=True):
-            loss = binary_cross_entropy_with_logits(stack(rows), labels, weights, reduction="sum")
-            optimiser.zero_grad()
-            (loss / training.batch_size).backward()
-            optimiser.step()
-            if schedule:
-                schedule.step()
-        if (epoch + 1) % every == 0:
-            patience = training.patience or math.inf
-            for index, member in enumerate(members):
-                if member.waited < patience:
-                    stack.copy_to(member.trial, index)
-                    member.validate()
-            if all(member.waited >= patience for member in members):
-                break
+    module = StackedClassifiers(network, members, training, seed)
+    with without_advice():
+        trainer = new_trainer(max_epochs=training.epochs, callbacks=[StopAtNaN(None), EpochBar()])
+        trainer.fit(module, _Epochs(module))
     return [member.network.eval() for member in members]
 
 

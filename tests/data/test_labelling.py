@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 
 import reopt_gnn as rg
+from reopt_gnn.data import store
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.corpus import Corpus
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
+from reopt_gnn.problem.history import History
 from reopt_gnn.problem.solution import routes_cost
 from reopt_gnn.solvers.sisr import SISR
 from reopt_gnn.solvers.sisr.tuning import Tuning
@@ -37,6 +39,36 @@ def test_labels_depend_neither_on_the_workers_nor_on_how_many_days_were_asked_fo
         path.unlink()
     label([replace(series, count=6)], workers=2)
     assert plain(label([series], workers=2)[0]) == plain(alone)
+
+
+def test_later_days_learn_from_their_teachers_whatever_the_workers_and_the_count(series):
+    teachers = replace(series, count=3, labeller=Labeller(2, 400))
+    quick = replace(series, count=20, labeller=Labeller(1, 2), teachers=teachers)
+    taught, alone, theirs = label([quick, replace(quick, teachers=None), teachers], workers=1)
+    assert plain(taught[:3]) == plain(theirs)
+    assert costs(series.instance, taught[3:]).sum() < costs(series.instance, alone[3:]).sum()
+    quick.file.path.unlink()
+    label([replace(quick, count=11)], workers=2)
+    assert plain(label([quick], workers=2)[0]) == plain(taught)
+
+
+def test_the_work_beside_solving_grows_with_the_days_and_no_faster(series, monkeypatch):
+    written, ranked, record, fits = [], [], store._record, History.best_fits
+    monkeypatch.setattr(store, "_record", lambda *day: written.append(1) or record(*day))
+    monkeypatch.setattr(History, "best_fits", lambda h, d: ranked.append(len(h)) or fits(h, d))
+    monkeypatch.setattr("reopt_gnn.data.labelling.MAX_EARLIER", 4)
+    label([replace(series, count=40, labeller=Labeller(1, 1))], workers=1)
+    assert (len(written), max(ranked)) == (2 * 40, 4)
+
+
+def test_a_journal_that_was_cut_short_loses_only_its_last_day(series):
+    (days,) = label([series], workers=1)
+    series.file.path.unlink()
+    series.file.add(dict(enumerate(days[:5])))
+    series.file.journal.write_bytes(series.file.journal.read_bytes()[:-9])
+    series.file.add({7: days[7]})
+    assert list(series.file.read()) == [0, 1, 2, 3, 7]
+    assert plain(label([series], workers=1)[0]) == plain(days)
 
 
 @dataclass(frozen=True)
@@ -104,6 +136,8 @@ def test_everything_that_determines_labels_changes_their_file(series):
         {"scenario": rg.Scenario.named("10S")},
         {"instance": rg.generate_instance(40)},
         {"draft": series},
+        {"teachers": series},
+        {"teachers": replace(series, count=5)},
         {"draft": replace(series, labeller=Labeller(3, 20))},
         {"labeller": Labeller(3, 20)},
         {"labeller": Labeller(2, 21)},
@@ -131,14 +165,14 @@ def test_a_killed_run_loses_no_day_and_two_runs_finish_it_together(own_cache):
     series.file.path.unlink()
 
     killed = subprocess.Popen([sys.executable, "-c", JOB])
-    while not series.file.path.exists() and killed.poll() is None:
+    while not series.file.read() and killed.poll() is None:
         time.sleep(0.005)
     killed.kill()
     killed.wait()
     assert 0 < len(series.file.read()) < series.count
     both = [subprocess.Popen([sys.executable, "-c", JOB]) for _ in range(2)]
     assert [run.wait() for run in both] == [0, 0]
-    assert plain(series.file.read().values()) == expected
+    assert plain(series.file.read().values()) == expected and not series.file.journal.exists()
 
 
 def rewritten(change):

@@ -10,16 +10,23 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 
 import reopt_gnn as rg
+from reopt_gnn.evaluation.metrics import classification_metrics
 from reopt_gnn.models.baselines import AtRandom, Everything, UnchangedRoutes
-from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.problem.solution import edges_kept, route_edges
+from reopt_gnn.training import fitting
 from reopt_gnn.training.classifiers import Classifier
 from reopt_gnn.training.datamodule import DayModule
-from reopt_gnn.training.fitting import fit
+from reopt_gnn.training.objective import on_labels
 from reopt_gnn.training.settings import Training
 from reopt_gnn.training.stacking import fit_each
+
+
+def fit(network, cells, training, checkpoints=None):
+    network.adapt(cells)
+    fitting.fit(*on_labels(network, cells, training), training, checkpoints)
+    return network
 
 
 def metrics_on_test_days(model, cell):
@@ -51,6 +58,22 @@ def test_a_days_prior_counts_the_other_training_days_and_no_more(cell):
     assert (len(data.train_days), len(data.validation_days)) == (24, 6)
 
 
+def test_a_day_sees_a_history_of_bounded_length_and_never_its_own_label(cell, monkeypatch):
+    monkeypatch.setattr("reopt_gnn.training.datamodule.HISTORY_DAYS", 5)
+    days, edges = DayModule(GNN(), [cell]).train_days, route_edges(cell.depot.old.routes)
+    kept = np.array([edges_kept(edges, day.routes, 41) for day in cell.train])
+    for day, seen in ((days[0], kept[-5:]), (days[22], kept[[19, 20, 21, 23]])):
+        expected = (seen.sum(axis=0) + 0.5) / (len(seen) + 1)
+        assert day.prior.sigmoid().numpy() == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_days_features_are_made_once_for_all_epochs(cell, monkeypatch):
+    days = DayModule(GNN(history=False), [cell]).train_days
+    first = [day.x for day in days]
+    monkeypatch.delattr("reopt_gnn.models.features.days.Today")
+    assert all(torch.equal(day.x, before) for day, before in zip(days, first, strict=True))
+
+
 @pytest.mark.parametrize(
     ("kind", "training"),
     [
@@ -60,7 +83,7 @@ def test_a_days_prior_counts_the_other_training_days_and_no_more(cell):
 )
 def test_training_learns_to_rank_the_edges_of_unseen_days(cell, tmp_path, kind, training):
     torch.manual_seed(0)
-    network = fit(kind(), [cell], training, checkpoints=str(tmp_path))
+    network = fit(kind(), [cell], training, checkpoints=tmp_path)
     assert metrics_on_test_days(network, cell)["auc"] > 0.7
     assert torch.load(tmp_path / "last.ckpt", weights_only=True)["epoch"] == training.epochs - 1
 

@@ -11,8 +11,8 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import Labeller
-from reopt_gnn.evaluation.evaluator import gap_percent
 from reopt_gnn.evaluation.intervals import DAY
+from reopt_gnn.evaluation.metrics import gap_percent
 from reopt_gnn.problem.solution import Day, routes_cost
 
 

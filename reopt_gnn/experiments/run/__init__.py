@@ -1,1 +1,1 @@
-"""One run: from its config to its folder."""
+"""One run: `train.py` is its top. `launch.py` is how Hydra gets there."""

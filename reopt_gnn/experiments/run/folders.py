@@ -1,6 +1,7 @@
-"""What a run folder says of how it came about, and many folders as one table."""
+"""A run's folder: who may write there, and what it says of how it came about."""
 
 import json
+import logging
 import platform
 import shutil
 import subprocess
@@ -12,24 +13,29 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-import yaml
 from omegaconf import DictConfig, OmegaConf
 
-from reopt_gnn.evaluation.results import read_results
+from reopt_gnn.experiments.run.config.building import plain
+from reopt_gnn.experiments.run.config.saved import difference, read_config, require_same, run_of
 from reopt_gnn.io.locking import only_user
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.moved import MOVED
 from reopt_gnn.problem.errors import InputError, InputWarning
+
+log = logging.getLogger(__name__)
 
 FORMAT, VERSION = "reopt-gnn run", 1
 EARLIER = ".earlier"
-REPORTS = ("results.csv", "summary.md", "day.png")
+PICTURES = ("regret.png", "learning.png", "scores.png", "day.png")
+REPORTS = ("results.csv", "regret.csv", "scores.csv", "summary.md", *PICTURES)
 OUTPUTS = ("checkpoints", "logs", *REPORTS)
+# They change how a run is evaluated, or where it runs, and not what is learned.
+BESIDE_TRAINING = (
+    *("ckpt_path", "train", "evaluation", "regret", "solver", "fixing", "stored", "parallel"),
+    *("trainer", "logger", "loggers", "callbacks", "notes"),
+)
 FREE_ON_RESUMING = (
-    *("ckpt_path", "model.training.epochs", "model.training.patience", "baseline", "evaluation"),
-    *("solver", "fixing", "parallel", "trainer", "logger", "loggers", "callbacks", "notes"),
-    "train",
+    *("model.training.epochs", "model.training.patience", "baseline", "models"),
+    *BESIDE_TRAINING,
 )
 LIBRARIES = (
     *("reopt-gnn", "torch", "torch-geometric", "pytorch-lightning", "hydra-core"),
@@ -37,33 +43,66 @@ LIBRARIES = (
 )
 
 
-def begin_run(config: DictConfig, folder: Path) -> None:
+@contextmanager
+def recorded_run(config: DictConfig, folder: Path) -> Iterator[None]:
+    """Write `run.json` and `config.yaml`. A run that is stopped from outside stays "running"."""
     versions = {"python": platform.python_version()}
     for name in LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     facts = {"format": FORMAT, "version": VERSION, **_commit(), "seed": config.seed}
-    write_atomically(folder / "run.json", json.dumps(facts | {"versions": versions}, indent=2))
-    write_atomically(folder / "config.yaml", OmegaConf.to_yaml(config, resolve=True))
+    settings = plain(config)
+    if config.train and (first := run_of(config.ckpt_path)) and (first / "config.yaml").exists():
+        # The saved config is of the whole run, and not of the part that is left.
+        facts["resumed_from"] = str(config.ckpt_path)
+        settings["ckpt_path"] = read_config(first / "config.yaml").get("ckpt_path")
+
+    def record(state: str) -> None:
+        content = facts | {"state": state, "versions": versions}
+        write_atomically(folder / "run.json", json.dumps(content, indent=2))
+
+    record("running")
+    write_atomically(folder / "config.yaml", OmegaConf.to_yaml(settings))
+    try:
+        yield
+    except Exception:
+        with suppress(InputError):  # The disk may be the cause.
+            record("failed")
+        raise
+    record("finished")
 
 
 @contextmanager
-def own_folder(config: DictConfig, folder: Path) -> Iterator[None]:
-    """A folder holds one run. Unless that is resumed, it moves to `.earlier` for the next."""
+def own_folder(config: DictConfig, folder: Path) -> Iterator[bool]:
+    """A folder holds one run. Unless that is resumed, it moves to `.earlier` for the next.
+
+    It yields whether the same run was stopped here, as a requeued job was, and so goes on.
+    """
     with only_user(folder):
         start = Path(str(config.ckpt_path)).resolve()
         is_inside = start.is_relative_to(folder.resolve()) and start.is_file()
-        if is_inside and config.train and start.suffix == ".ckpt":
-            if (folder / "config.yaml").exists():
-                require_same(read_config(folder / "config.yaml"), config, folder, *FREE_ON_RESUMING)
-            _set_aside(folder, REPORTS)
-        elif is_inside and not config.train:
+        is_resumed = is_inside and config.train and start.suffix == ".ckpt"
+        goes_on = not is_resumed and _was_stopped(config, folder)
+        if is_resumed and (folder / "config.yaml").exists():
+            require_same(read_config(folder / "config.yaml"), config, folder, *FREE_ON_RESUMING)
+        if goes_on:
+            log.info("The same run was stopped in %s, and goes on from its checkpoints.", folder)
+        elif is_resumed or (is_inside and not config.train):
             _set_aside(folder, REPORTS)
         elif (earlier := _set_aside(folder, OUTPUTS)) and is_inside and not start.exists():
             start.parent.mkdir(parents=True, exist_ok=True)  # Training begins with these weights.
             shutil.copy(earlier / start.relative_to(folder.resolve()), start)
-        begin_run(config, folder)
-        yield
+        with recorded_run(config, folder):
+            yield goes_on
+
+
+def _was_stopped(config: DictConfig, folder: Path) -> bool:
+    with suppress(InputError):
+        if read_record(folder).get("state") == "running" and config.train:
+            saved = read_config(folder / "config.yaml")
+            is_resumed = str(config.ckpt_path).endswith(".ckpt")  # Then it saved the first start.
+            return not difference(saved, config, "parallel", *["ckpt_path"] * is_resumed)
+    return False
 
 
 def _set_aside(folder: Path, names: Iterable[str]) -> Path | None:
@@ -72,9 +111,11 @@ def _set_aside(folder: Path, names: Iterable[str]) -> Path | None:
         return None
     places = (folder / EARLIER / str(number) for number in count(1))
     (place := next(place for place in places if not place.exists())).mkdir(parents=True)
-    for path in (*found, folder / "run.json", folder / "config.yaml"):
-        if path.exists():
-            path.rename(place / path.name)
+    for path in (folder / "run.json", folder / "config.yaml"):
+        if path.exists():  # A resumed run still reads them, before it writes its own.
+            shutil.copy(path, place)
+    for path in found:
+        path.rename(place / path.name)
     warnings.warn(f"{folder} held an earlier run's files. They are in {place}.", InputWarning, 2)
     return place
 
@@ -95,77 +136,13 @@ def _commit() -> dict[str, Any]:
     return {"commit": None, "edited": None}
 
 
-def load_runs(*folders: str | Path) -> pd.DataFrame:
-    """The results of every run in or below `folders`.
-
-    Each row also has its folder as `run`, its `commit`, and its settings as `config.seed`,
-    `config.model.network.width` and so on. Lists become tuples, so that they can be grouped by.
-    """
-    paths: dict[Path, Path] = {}
-    for folder in folders:
-        runs = [path.parent for path in sorted(Path(folder).rglob("results.csv"))]
-        runs = [run for run in runs if EARLIER not in run.relative_to(folder).parts]
-        if not (runs := [run for run in runs if (run / "config.yaml").exists()]):
-            raise InputError(f"{folder}: holds no run with a results.csv and a config.yaml.")
-        paths |= {run.resolve(): run for run in runs}
-    if not paths:
-        raise InputError("Name at least one folder of runs.")
-    tables = []
-    for run in paths.values():
-        rows = read_results(run / "results.csv")
-        facts = {"run": str(run), "commit": _read_commit(run / "run.json")}
-        facts |= flattened(read_config(run / "config.yaml"), "config.")
-        tables.append(rows.join(pd.DataFrame([facts] * len(rows))))
-    return pd.concat(tables, ignore_index=True)
-
-
-def read_config(path: Path) -> dict[str, Any]:
-    try:
-        return dict(yaml.safe_load(path.read_bytes()))
-    except (OSError, yaml.YAMLError, TypeError, ValueError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"{path}: not the settings of a run ({cause}).") from None
-
-
-def flattened(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            flat |= flattened(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}"] = tuple(value) if isinstance(value, list) else value
-    return flat
-
-
-def require_same(saved: dict[str, Any], config: DictConfig, where: Path, *free: str) -> None:
-    """Refuse to add to work that was begun with other settings, but for the `free` keys.
-
-    A key that `saved` lacks came with a later release, whose default keeps the old behaviour.
-    """
-    now: Any = OmegaConf.to_container(config, resolve=True)
-    now = flattened(now)
-    for key, value in flattened(saved).items():
-        if _present(now.get(key)) != _present(value) and not any(
-            f"{key}.".startswith(f"{one}.") for one in free
-        ):
-            raise InputError(
-                f"{where}: was begun with {key}={value!r}, not {now.get(key)!r}. "
-                "Use another folder."
-            )
-
-
-def _present(value: Any) -> Any:
-    """A class under today's name."""
-    module, dot, name = value.rpartition(".") if isinstance(value, str) else ("", "", "")
-    return MOVED[module] + dot + name if module in MOVED else value
-
-
-def _read_commit(path: Path) -> str | None:
-    if not path.exists():
-        return None
+def read_record(folder: Path) -> dict[str, Any]:
+    """Its `run.json`, if it has one."""
+    if not (path := folder / "run.json").exists():
+        return {}
     try:
         if (facts := json.loads(path.read_bytes()))["version"] == VERSION:
-            return facts["commit"]
+            return facts | {"commit": facts["commit"]}
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path}: not the record of a run ({error}).") from None
     raise InputError(f"{path}: its format needs a later release of reopt-gnn.")

@@ -11,9 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from reopt_gnn.experiments.run import sweeps
+from reopt_gnn.experiments.run.config.defaults import CONFIGS
 from reopt_gnn.experiments.run.scripting import preload, script
 from reopt_gnn.io.console import show
 from reopt_gnn.problem.errors import InputError
@@ -21,9 +25,6 @@ from reopt_gnn.problem.errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# A wheel carries the configs inside the package; a checkout has them beside it.
-_PACKAGE = Path(__file__).parents[2]
-CONFIGS = next(p for p in (_PACKAGE / "configs", _PACKAGE.parent / "configs") if p.is_dir())
 PRINTING = {"--cfg", "-c", "--help", "-h", "--hydra-help", "--info", "-i"}
 
 
@@ -34,7 +35,7 @@ def compose(overrides: Sequence[str] = ()) -> DictConfig:
         return _composed(words)
     except HydraException as error:
         cause = str(error).splitlines()[0].rstrip(".")
-        hint = _hint(cause, words)
+        hint = _hint(cause, words) or _quoting(words)
         raise InputError(f"In {' '.join(overrides)}: {cause}.{hint}") from None
 
 
@@ -52,8 +53,39 @@ def _spelt_out(words: Sequence[str]) -> list[str]:
             found += [f"logger={names[0]}" if names else "~logger"]
             found += [f"+logger@loggers.{name}={name}" for name in names[1:]]
         else:
-            found.append(word)
+            found.append(_quoted(word))
     return found
+
+
+def _quoted(word: str) -> str:
+    """A shell hands over a path as it is, and Hydra's grammar takes only some characters."""
+    key, _, value = word.partition("=")
+    if word.startswith("-") or _parses(word) or value[:1] in ("", "{", "'", '"'):
+        return word
+    is_list = value.startswith("[") and value.endswith("]")
+
+    def quoted(text: str) -> str:
+        is_path = bool(re.search(r"[/\\.]|[^\x00-\x7f]", text)) and not _parses(f"key={text}")
+        return "'" + text.replace("'", r"\'") + "'" if is_path else text
+
+    items = ",".join(map(quoted, (value[1:-1] if is_list else value).split(",")))
+    return f"{key}=[{items}]" if is_list else f"{key}={items}"
+
+
+def _parses(word: str) -> bool:
+    try:
+        OverridesParser.create().parse_overrides([word])
+    except HydraException:
+        return False
+    return True
+
+
+def _quoting(words: list[str]) -> str:
+    for word in words:
+        key, _, value = word.partition("=")
+        if value and (not _parses(word) or re.fullmatch(r"[^\[{'\"]*,.*", value)):
+            return f" If it is one value, quote it: \"{key}='{value}'\"."
+    return ""
 
 
 def _hint(cause: str, words: list[str]) -> str:
@@ -78,11 +110,9 @@ def _keys(node: Any, prefix: str = "") -> list[str]:
 
 def run(config: DictConfig, folder: str | Path) -> "DataFrame":
     """Do the config's job in `folder`, and return the rows of its `results.csv`."""
-    # These are slow to import, and --help needs none of them.
-    from reopt_gnn.experiments.paper.job import reproduce
-    from reopt_gnn.experiments.run.train import train
+    from reopt_gnn.experiments.run.train import train  # It is slow, and --help needs none of it.
 
-    return (reproduce if "paper" in config else train)(config, Path(folder))
+    return train(config, Path(folder))
 
 
 @script
@@ -106,4 +136,10 @@ def main() -> None:
 @script
 def _hydra_main(config: DictConfig) -> None:
     preload("reopt_gnn.experiments.run.train")
-    run(config, Path(HydraConfig.get().runtime.output_dir))
+    launch = HydraConfig.get()
+    folder = Path(launch.runtime.output_dir)
+    if launch.mode != RunMode.MULTIRUN:
+        run(config, folder)
+        return
+    with sweeps.failing_alone(folder):
+        run(sweeps.with_its_cores(config, launch.launcher), folder)

@@ -16,10 +16,12 @@ from optuna.trial import TrialState
 from pytorch_lightning import Callback, LightningModule, Trainer
 from sqlalchemy import URL
 
-from reopt_gnn.experiments.run import settings
-from reopt_gnn.experiments.run.folders import flattened, only_user, require_same
+from reopt_gnn.experiments.run.config.building import plain
+from reopt_gnn.experiments.run.config.defaults import Settings, flattened
+from reopt_gnn.experiments.run.config.saved import as_begun, require_same
 from reopt_gnn.experiments.run.launch import compose
 from reopt_gnn.experiments.run.train import train
+from reopt_gnn.io.locking import only_user
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.problem.errors import InputError, check_count
 
@@ -43,9 +45,9 @@ def tune(overrides: Sequence[str], space_name: str, trials: int, folder: Path) -
     check_count(trials, "The number of trials", least=1)
     overrides = ["experiment=tune", *overrides]
     config = compose([*overrides, f"+tuning={space_name}"])
-    if config.evaluation.days != "validation" or not config.labels.validation_days:
+    if config.evaluation.days != "validation" or config.labels.validation_days == 0:
         raise InputError("Tuning runs on validation days, never on test days.")
-    space = {key: _distribution(key, spec) for key, spec in settings.plain(config.tuning).items()}
+    space = {key: _distribution(key, spec) for key, spec in plain(config.tuning).items()}
     with only_user(folder):
         study = _open(folder, config, space)
         while len(study.get_trials(states=DONE)) < trials:
@@ -53,6 +55,7 @@ def tune(overrides: Sequence[str], space_name: str, trials: int, folder: Path) -
             # Seeded by the trial, or a resumed study would draw its first points again.
             study.sampler = _sampler(config.seed + trial.number + 1)
             chosen = compose([*overrides, *as_overrides(trial.params)])
+            chosen = _as_begun(chosen, study.user_attrs["config"], *space)
             try:
                 rows = train(chosen, folder / f"trial-{trial.number}", [Pruning(trial)])
             except optuna.TrialPruned:
@@ -81,15 +84,21 @@ def _open(folder: Path, config: DictConfig, space: dict[str, BaseDistribution]) 
     )
     study.sampler = _sampler(config.seed + len(study.trials))
     if study.get_trials(states=DONE):
-        require_same(study.user_attrs["config"], config, folder, "parallel")
-    study.set_user_attr("config", settings.plain(config))
+        begun = study.user_attrs["config"]
+        require_same(begun, _as_begun(config, begun), folder, "parallel")
+    else:
+        study.set_user_attr("config", plain(config))
     if not study.trials:  # The present settings go first, as the ones to beat.
-        now = flattened(settings.plain(config))
+        now = flattened(plain(config))
         study.enqueue_trial({key: now[key] for key in space if _allows(space[key], now.get(key))})
     for trial in study.get_trials(states=[TrialState.RUNNING]):  # The lock shows it was killed.
         study.tell(trial.number, state=TrialState.FAIL)
         study.enqueue_trial(trial.params)
     return study
+
+
+def _as_begun(config: DictConfig, begun: Settings, *free: str) -> DictConfig:
+    return as_begun(config, begun, plain(compose(["experiment=tune"])), *free)
 
 
 def _allows(values: Any, value: Any) -> bool:

@@ -1,6 +1,6 @@
 """What the trainable scorers share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Protocol
 
@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
+from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.features.extras import Extras
 from reopt_gnn.pipeline.scorer import DEFAULT_THRESHOLD, Score
 from reopt_gnn.problem.history import History
@@ -26,6 +27,9 @@ class Features(Protocol):
 class Network(nn.Module):
     """A scorer with weights. `forward` gives a logit for each old edge."""
 
+    sees_history = True
+    sees_single_edges = False  # Whether `x` has a row for each old edge, and nothing else counts.
+
     def __init__(self, **settings: Any) -> None:
         super().__init__()
         self.settings = settings  # The constructor's arguments, for checkpoints.
@@ -41,11 +45,27 @@ class Network(nn.Module):
         """The names of its features."""
         return {}
 
-    def features(self, instance: Instance, old: Routes, history: History) -> Features:
+    @property
+    def num_parameters(self) -> int:
+        return sum(weights.numel() for weights in self.parameters())
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """Settings of its input that are not among the constructor's."""
+        return {}
+
+    def adapt(self, cells: Sequence[Cell]) -> None:
+        """Take from the training days what is not learned by gradient."""
+
+    def features(
+        self, instance: Instance, old: Routes, history: History, memory: int = 0
+    ) -> Features:
+        """`memory` is the bytes in which they may keep days that will come again."""
         raise NotImplementedError
 
     def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
-        features = self.eval().cpu().features(instance, old.routes, history)
+        seen = history if self.sees_history else History(instance)
+        features = self.eval().cpu().features(instance, old.routes, seen)
 
         def score(demands: IntArray) -> FloatArray:
             with _one_thread(), torch.inference_mode():

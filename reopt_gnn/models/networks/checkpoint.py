@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any
@@ -11,22 +12,30 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.features.days import ARC_COLUMNS, NODE_COLUMNS
+from reopt_gnn.models.features.columns import ARC_COLUMNS, NODE_COLUMNS
 from reopt_gnn.models.features.extras import Extras, Feature
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.gnn import GNN
+from reopt_gnn.models.networks.layers import LAYERS, Layer
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.networks.own import Own
 from reopt_gnn.models.pretrained import FORMAT, WEIGHTS
 from reopt_gnn.problem.errors import InputError
 
-VERSION = 2
+VERSION = 3
 KINDS: dict[str, type[Network]] = {"GNN": GNN, "MLP": MLP}
 DAMAGE = SafetensorError, OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError
 
 Weights = dict[str, torch.Tensor]
-Maker = Callable[..., Any] | None
-Functions = Mapping[str, Feature] | None
+
+
+@dataclass(frozen=True)
+class OwnCode:
+    """A file never causes an import, so whoever opens it brings the parts that are their own."""
+
+    network: Callable[..., Any] | None = None  # It is called with the stored arguments.
+    features: Mapping[str, Feature] = field(default_factory=dict)
+    layer: Layer | None = None
 
 
 def header_of(network: Network) -> str:
@@ -36,6 +45,7 @@ def header_of(network: Network) -> str:
         "class": network.title,  # Only ever compared and shown.
         "features": network.columns,
         "settings": network.settings,
+        "inputs": network.inputs,
         "threshold": network.threshold,
     }
     return json.dumps(header)
@@ -47,17 +57,15 @@ def save_model(path: str | Path, network: Network) -> None:
     write_atomically(path, save(weights, {FORMAT: header_of(network)}))
 
 
-def load_model(path: str | Path, network: Maker = None, features: Functions = None) -> Network:
-    """A model from a file, or the package's for "pretrained". `network` makes a user's own."""
+def load_model(path: str | Path, own: OwnCode | None = None) -> Network:
+    """A model from a file, or the package's for "pretrained"."""
     path = WEIGHTS if path == "pretrained" else Path(path)
-    return _load(path, _read, ".safetensors", network, features)
+    return _load(path, _read, ".safetensors", own or OwnCode())
 
 
-def load_lightning_model(
-    path: str | Path, network: Maker = None, features: Functions = None
-) -> Network:
+def load_lightning_model(path: str | Path, own: OwnCode | None = None) -> Network:
     """The model in a `.ckpt` of ours. Torch reads only tensors and plain values from it."""
-    return _load(Path(path), _read_lightning, ".ckpt", network, features)
+    return _load(Path(path), _read_lightning, ".ckpt", own or OwnCode())
 
 
 def _read(path: Path) -> tuple[str, Weights]:
@@ -79,19 +87,15 @@ def _load(
     path: Path,
     read: Callable[[Path], tuple[str, Weights]],
     suffix: str,
-    make: Maker,
-    features: Functions,
+    own: OwnCode,
 ) -> Network:
     if not path.is_file():
         raise InputError(f"{path}: no such model. Give 'pretrained' or a {suffix} file.")
     try:
         text, weights = read(path)
-        if (header := json.loads(text))["version"] in (1, VERSION):
-            extras = _extras(header, features or {})
-            if header["kind"] == "own":
-                network = _own(header, weights, extras, make)
-            else:
-                network = _ours(header, weights, extras, make)
+        if (header := json.loads(text))["version"] in range(1, VERSION + 1):
+            build = _own if header["kind"] == "own" else _ours
+            network = build(header, weights, _extras(header, own.features), own)
             network.threshold = float(header["threshold"])
             return network.eval()
     except InputError as error:
@@ -116,24 +120,36 @@ def _extras(header: dict[str, Any], given: Mapping[str, Feature]) -> Extras:
     return Extras.named(further[0], further[1], given)
 
 
-def _ours(header: dict[str, Any], weights: Weights, extras: Extras, make: Maker) -> Network:
-    kind = KINDS[header["kind"]]
-    if make not in (None, kind):
+def _ours(header: dict[str, Any], weights: Weights, extras: Extras, own: OwnCode) -> Network:
+    kind, settings = KINDS[header["kind"]], dict(header["settings"])
+    if own.network not in (None, kind):
         name = header["kind"]
         raise InputError(f"holds the package's {name}, not your own. Use model={name.lower()}.")
+    settings |= {"extras": extras} if extras else {}
+    weights = {k: (v.float() if v.is_floating_point() else v).clone() for k, v in weights.items()}
+    if (layer := settings.get("layer", "gated")) not in LAYERS:
+        if own.layer is None or own.layer.__name__ != str(layer).rpartition(".")[2]:
+            raise InputError(
+                f"has a layer of your own, {layer!r}. Name its class: "
+                "load_model(path, layer=...), or model.network.layer=..."
+            )
+        network = kind(**settings | {"layer": own.layer})
+        network.load_state_dict(weights)
+        return network
     with torch.device("meta"):  # Allocates nothing, whatever sizes the header states.
-        network = kind(**header["settings"], **({"extras": extras} if extras else {}))
-    network.load_state_dict({k: v.float().clone() for k, v in weights.items()}, assign=True)
+        network = kind(**settings)
+    network.load_state_dict(weights, assign=True)
     return network
 
 
-def _own(header: dict[str, Any], weights: Weights, extras: Extras, make: Maker) -> Network:
-    if make is None:
+def _own(header: dict[str, Any], weights: Weights, extras: Extras, own: OwnCode) -> Network:
+    if own.network is None:
         raise InputError(
             f"holds a network of your own, {header['class']!r}. Name its class: "
-            "load_model(path, network=...), or model=own model.network._target_=..."
+            "load_model(path, network=...), --network, or model=own model.network._target_=..."
         )
-    network = Own(make(**header["settings"]), header["settings"], extras)
+    settings = header["settings"]
+    network = Own(own.network(**settings), settings, extras, header.get("inputs"))
     if network.title != header["class"]:
         raise InputError(f"holds a {header['class']!r}, not a {network.title!r}.")
     try:

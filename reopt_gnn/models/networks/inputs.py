@@ -1,10 +1,14 @@
 """A day's features as PyG's `Data`. docs/extending.md lists the fields."""
 
+from collections.abc import Sequence
+
 import torch
 from torch_geometric.data import Data
 
-from reopt_gnn.models.features.days import ARC_COLUMNS, NODE_COLUMNS, GraphFeatures
+from reopt_gnn.models.features.columns import ARC_COLUMNS, GROUPS, NODE_COLUMNS
+from reopt_gnn.models.features.days import GraphFeatures
 from reopt_gnn.models.features.extras import Extras
+from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
 
 
@@ -26,3 +30,8 @@ class DayGraphs(GraphFeatures):
 
 def column_names(extras: Extras) -> dict[str, list[str]]:
     return {"nodes": [*NODE_COLUMNS, *extras.nodes], "arcs": [*ARC_COLUMNS, *extras.arcs]}
+
+
+def check_groups(without: Sequence[str]) -> None:
+    if not isinstance(without, Sequence) or not set(without) <= set(GROUPS):
+        raise InputError(f"`without` is a list of {', '.join(GROUPS)}, not {without!r}.")

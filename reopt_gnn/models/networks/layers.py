@@ -5,6 +5,8 @@ from collections.abc import Callable
 from torch import Tensor, nn
 from torch_geometric.nn import GATv2Conv, GINEConv, MessagePassing, TransformerConv
 
+from reopt_gnn.problem.errors import InputError
+
 
 class GatedLayer(MessagePassing):
     """Each arc updates its state from its two ends, and gates the message that it carries."""
@@ -37,7 +39,29 @@ class Convolution(nn.Module):
         return self.convolution(nodes, edge_index.flip(0), arcs), arcs
 
 
-LAYERS: dict[str, Callable[[int], nn.Module]] = {
+class OwnLayer(nn.Module):
+    """A user's layer, which may return the messages alone."""
+
+    def __init__(self, layer: nn.Module) -> None:
+        super().__init__()
+        self.layer = layer
+
+    def forward(self, nodes: Tensor, edge_index: Tensor, arcs: Tensor) -> tuple[Tensor, Tensor]:
+        found = self.layer(nodes, edge_index, arcs)
+        heard, later = found if isinstance(found, tuple) else (found, arcs)
+        if (heard.shape, later.shape) != (nodes.shape, arcs.shape):
+            raise InputError(
+                f"{type(self.layer).__name__} must give messages of shape {list(nodes.shape)}, and "
+                f"any arcs of shape {list(arcs.shape)}, not {list(heard.shape)} and "
+                f"{list(later.shape)}."
+            )
+        return heard, later
+
+
+Layer = Callable[[int], nn.Module]
+"""Makes a layer of a given width."""
+
+LAYERS: dict[str, Layer] = {
     "gated": GatedLayer,
     "gine": lambda width: Convolution(GINEConv(nn.Linear(width, width), aggr="mean")),
     "gatv2": lambda width: Convolution(

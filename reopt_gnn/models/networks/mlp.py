@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
+from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.networks.base import MAX_DEPTH, MAX_WIDTH, Network
 from reopt_gnn.problem.errors import check_count
 from reopt_gnn.problem.history import History
@@ -49,6 +50,8 @@ class EdgeFeatures:
 
 
 class MLP(Network):
+    sees_history, sees_single_edges = False, True
+
     def __init__(self, hidden: Sequence[int] = (32, 32, 32)) -> None:
         check_count(len(hidden), "The number of layers", most=MAX_DEPTH)
         for width in hidden:
@@ -64,11 +67,18 @@ class MLP(Network):
     def columns(self) -> dict[str, list[str]]:
         return {"edges": list(COLUMNS)}
 
-    def features(self, instance: Instance, old: Routes, history: History) -> EdgeFeatures:
+    def features(
+        self, instance: Instance, old: Routes, history: History, memory: int = 0
+    ) -> EdgeFeatures:
         return EdgeFeatures(instance, old)
 
-    def standardise(self, rows: Tensor) -> None:
+    def adapt(self, cells: Sequence[Cell]) -> None:
         """Take the features' means and spreads from the training edges."""
+        days = []
+        for cell in cells:
+            features = EdgeFeatures(cell.depot.instance, cell.depot.old.routes)
+            days += [features(day.demands).x for day in cell.train]
+        rows = torch.cat(days)
         spread = rows.std(dim=0, correction=0)
         self.mean.copy_(rows.mean(dim=0))
         self.spread.copy_(torch.where(spread > 0, spread, 1))

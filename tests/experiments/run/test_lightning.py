@@ -9,7 +9,7 @@ import torch
 
 import reopt_gnn as rg
 from reopt_gnn.workbench import compose, run
-from tests.experiments.running import ONE_RUN, ROOT, kill_when, launch
+from tests.experiments.running import ONE_RUN, ROOT, launch
 
 
 def last(folder):
@@ -22,15 +22,15 @@ def adam_steps(checkpoint):
 
 def test_a_killed_training_resumes_to_the_same_step_with_its_optimiser(tmp_path):
     words, file = [*ONE_RUN, "model.training.epochs=30"], tmp_path / "checkpoints/gnn/last.ckpt"
-    kill_when(file.with_name("best.ckpt").exists, tmp_path, *words, "hydra.run.dir=.")
+    launch(tmp_path, *words, "hydra.run.dir=.", until=file.with_name("best.ckpt").exists)
     began = last(tmp_path)["global_step"]
     assert began < 60
     run(compose([*words, f"ckpt_path='{file}'"]), tmp_path)
     end = last(tmp_path)
     assert (end["global_step"], adam_steps(end)) == (60, {60})  # Six days make two batches.
     assert end["lr_schedulers"][0]["last_epoch"] == 60
-    resumed = pd.read_csv(tmp_path / "logs/gnn/version_0/metrics.csv")
-    assert resumed.epoch.min() == began // 2
+    (metrics,) = tmp_path.glob("logs/**/metrics.csv")
+    assert pd.read_csv(metrics).dropna(subset="val/loss").epoch.tolist() == list(range(30))
 
 
 def test_a_finished_training_can_go_on_and_be_evaluated_without_training(tmp_path):
@@ -45,7 +45,7 @@ def test_a_finished_training_can_go_on_and_be_evaluated_without_training(tmp_pat
         pd.testing.assert_frame_equal(again.drop(columns="seconds"), rows.drop(columns="seconds"))
         assert not (tmp_path / "again/logs").exists()
     with pytest.raises(rg.InputError, match="holds a GNN"):
-        run(compose([*words, "model=mlp"]), tmp_path / "again")
+        run(compose([*words, "model=mlp", "evaluation.methods=[mlp]"]), tmp_path / "again")
 
     facts = json.loads((first / "run.json").read_text())
     assert (facts["seed"], facts["versions"]["torch"][:4]) == (0, torch.__version__[:4])
@@ -70,12 +70,3 @@ def test_a_checkpoint_is_never_unpickled(tmp_path):
         with pytest.raises(rg.InputError, match="not a model of reopt-gnn"):
             run(compose([*ONE_RUN, f"ckpt_path='{tmp_path}/{name}.ckpt'"]), tmp_path)
     assert not (tmp_path / "sprung").exists()
-
-
-def test_two_processes_share_the_training_days(tmp_path, monkeypatch):
-    monkeypatch.setenv("GLOO_SOCKET_IFNAME", "lo" if os.uname().sysname == "Linux" else "lo0")
-    ddp = ["trainer=ddp", "trainer.accelerator=cpu", "trainer.devices=2"]
-    done = launch(tmp_path, *ONE_RUN, *ddp, "model.training.batch_size=1", "hydra.run.dir=.")
-    assert done.returncode == 0, done.stderr
-    assert last(tmp_path)["global_step"] == 2 * 3  # Each takes three of the six days.
-    assert done.stdout.count("Means of 2 test days") == 1

@@ -11,11 +11,8 @@ import reopt_gnn as rg
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.labeller import Labeller
-from reopt_gnn.evaluation.evaluator import Evaluator, Method
+from reopt_gnn.evaluation.thresholds import spread
 from reopt_gnn.io.locking import only_user
-from reopt_gnn.models.baselines import Frequency
-from reopt_gnn.solvers.base import Budget
-from reopt_gnn.solvers.sisr import SISR
 from reopt_gnn.workbench import compare, compose, load_runs, run
 from tests.experiments.running import ONE_RUN, QUICK
 
@@ -40,7 +37,9 @@ WARM = [*QUICK, "solver=sisr", "train=false", "ckpt_path=pretrained", "evaluatio
         ("seed=many", "seed"),
         ("model=own", "model.network._target_: it needs a value"),
         ("model=own model.network._target_=nowhere.Net", "cannot load nowhere.Net"),
-        ("model=mlp evaluation.methods=[gnn]", "Unknown method 'gnn'"),
+        ("model=mlp evaluation.methods=[gmm]", "Unknown method 'gmm'"),
+        ("model=mlp ablation=no_moves", "hides none"),
+        ("days=here instance=X-n101-k25", "Leave instance out"),
         ("model=mlp +model.features.time_slack=null", "takes no further"),
         ("model=forest loss=focal", "takes no loss"),
         ("solver=hgs evaluation.methods=[gnn]", "keep no fixed edges"),
@@ -57,6 +56,7 @@ def test_the_saved_config_shows_what_ran(tmp_path):
     run(compose([*WARM, *words]), tmp_path)
     saved = yaml.safe_load((tmp_path / "config.yaml").read_text())
     assert (saved["train"], saved["model"]["network"]["width"]) == (False, 32)
+    assert saved["model"]["network"]["embeddings"] is False
 
 
 def test_a_folder_has_one_owner_and_loses_nothing(tmp_path):
@@ -119,18 +119,9 @@ def test_on_a_tiny_instance_no_held_out_day_is_learnt_from(own_cache):
     assert train and not (train | validation) & test and not train & validation
 
 
-def test_thresholds_are_chosen_on_every_instance(cell, monkeypatch):
-    depots = [Depot(cell.depot.instance, cell.depot.old) for _ in range(3)]
+def test_thresholds_are_chosen_on_every_instance(cell):
+    depots = [Depot(cell.depot.instance, cell.depot.old, site) for site in "abc"]
     cells = [
         type(cell)(d, "20M", cell.train, cell.validation, []) for d in depots for _ in range(4)
     ]
-    seen = []
-
-    def rows(self, method, cell):
-        seen.append(cell.depot)
-        return [{"threshold": 0.5, "gap_percent": 0}]
-
-    monkeypatch.setattr(Evaluator, "rows", rows)
-    method = Method("frequency", dict.fromkeys(cells, Frequency()))
-    Evaluator("sisr", SISR(), Budget(iterations=0)).validation_gaps(method, [0.5], most_days=3)
-    assert set(seen) == set(depots)
+    assert {cell.depot for cell in spread(cells, 3)} == set(depots)

@@ -4,8 +4,10 @@ import torch
 from torch_geometric.data import Batch
 
 import reopt_gnn as rg
+from reopt_gnn.data.cells import Cell
+from reopt_gnn.data.depots import Depot
 from reopt_gnn.models.baselines import Frequency
-from reopt_gnn.models.features.days import GROUPS
+from reopt_gnn.models.features.columns import GROUPS
 from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.models.features.moves import Moves
 from reopt_gnn.models.networks.checkpoint import load_model, save_model
@@ -115,6 +117,13 @@ def test_frequency_counts_the_days_that_kept_an_edge():
     assert scores.tolist() == [3.5 / 4, 1.5 / 4, 3.5 / 4]
 
 
+def test_frequency_counts_only_the_days_that_served_both_ends():
+    instance = rg.Instance([0, 1, 1], 2, [[0, 0], [0, 3], [4, 3]])
+    history = [(instance.demands, routes) for routes in ([[1, 2]], [[1]], [[1]])]
+    scores = rg.Reoptimizer(instance, [[1, 2]], history, Frequency()).score(instance.demands)
+    assert scores.tolist() == [3.5 / 4, 1.5 / 2, 1.5 / 2]
+
+
 @pytest.mark.parametrize("make", [lambda: GNN(8, 1, 3), lambda: MLP([4])])
 def test_a_saved_model_gives_the_same_scores_and_threshold(depot, today, tmp_path, make):
     network, path = make(), tmp_path / "model.safetensors"
@@ -131,7 +140,7 @@ def test_pickles_and_damaged_models_are_refused_in_one_line(tmp_path):
     content = (tmp_path / "whole").read_bytes()
     (tmp_path / "cut").write_bytes(content[:-100])
     (tmp_path / "wide").write_bytes(content.replace(b'width\\": 32', b'width\\": 99'))
-    (tmp_path / "later").write_bytes(content.replace(b'version\\": 2', b'version\\": 9'))
+    (tmp_path / "later").write_bytes(content.replace(b'version\\": 3', b'version\\": 9'))
     for name in ("pickle.ckpt", "cut", "wide", "later"):
         with pytest.raises(rg.InputError, match=rf"^\S*{name}: [^\n]*$"):
             load_model(tmp_path / name)
@@ -164,3 +173,59 @@ def test_the_feature_groups_cover_all_that_depends_on_the_day_or_the_history(cel
     instance, old = cell.depot.instance, cell.depot.old
     one = rg.Reoptimizer(instance, old, cell.train, blind).score(today)
     assert one.tolist() == rg.Reoptimizer(instance, old, [], blind).score(instance.demands).tolist()
+
+
+def with_learned_embeddings(cell):
+    torch.manual_seed(0)
+    (network := GNN(history=False, embeddings=True)).adapt([cell])
+    torch.nn.init.normal_(network.embeddings.vectors)
+    return network
+
+
+def test_embeddings_follow_a_client_through_renumbering_and_saving(cell, today, tmp_path):
+    instance, old = cell.depot.instance, cell.depot.old.routes
+    save_model(path := tmp_path / "model.safetensors", network := with_learned_embeddings(cell))
+    nodes = np.arange(instance.num_nodes)
+    expected = scores_by_edge(network, instance, old, cell.train, today, nodes)
+
+    names = np.append(0, nodes[:0:-1])
+    other = rg.Instance(
+        instance.demands[names],
+        instance.capacity,
+        instance.coords[names],
+        rounding=instance.rounding,
+    )
+    renamed = [names[route[::-1]].tolist() for route in old]
+    found = scores_by_edge(path, other, renamed, [], today[names], names)
+    assert found == pytest.approx(expected, abs=1e-4)
+
+
+def test_clients_that_were_never_seen_get_neutral_embeddings(cell, today):
+    known, old, network = cell.depot.instance, cell.depot.old.routes, with_learned_embeddings(cell)
+    torch.manual_seed(0)
+    plain = GNN(history=False)
+    moved = rg.Instance(known.demands, known.capacity, known.coords + 1)
+    here, there = (
+        [rg.Reoptimizer(instance, old, model=model).score(today) for model in (network, plain)]
+        for instance in (known, moved)
+    )
+    assert there[0].tolist() == there[1].tolist() and np.abs(here[0] - here[1]).max() > 0.01
+
+    coords = known.coords.copy()
+    coords[7] += 1
+    one_new = rg.Instance(known.demands, known.capacity, coords)
+    rows = network.features(one_new, old, History(one_new)).shared["node_row"]
+    assert np.flatnonzero(rows == 0).tolist() == [7]
+
+
+def test_named_stops_are_known_by_id_whichever_others_come(cell):
+    def rows(ids):
+        instance = rg.Instance([0, 1, 1], 2, distances=1 - np.eye(3), ids=ids)
+        return instance, network.features(instance, [[1], [2]], History(instance)).shared
+
+    network = GNN(embeddings=True)
+    instance, _ = rows(["depot", "a", "b"])
+    network.adapt([Cell(Depot(instance, rg.Solution([[1], [2]], 4)), "", cell.train, [], [])])
+    first, later = rows(["depot", "a", "b"])[1], rows(["depot", "b", "c"])[1]
+    assert later["node_row"].tolist() == [*first["node_row"][[0, 2]], 0]
+    assert len(set(first["edge_row"])) == 4  # The two copies of an edge are told apart.

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: history
+model:
+  network: {history: true}

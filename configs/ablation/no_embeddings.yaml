@@ -1,0 +1,4 @@
+# @package _global_
+ablation: no_embeddings
+model:
+  network: {embeddings: false}
