@@ -8,6 +8,7 @@ defaults:
   - fixing: default
   - trainer: cpu
   - logger: csv
+  - objective: null
   - loss: null
   - optimizer: null
   - scheduler: null
@@ -47,6 +48,7 @@ generator:
 labels:
   learning_days: 3000
   validation_days: null # The last of the learning days. By default a twentieth, and at least 10.
+  training_days: null # Train on only the first so many of the others.
   test_days: 40
   seed: 0
   # The first learning days are labelled at length; null means all of them.
@@ -84,6 +86,14 @@ regret:
   shares: [0.2, 0.4, 0.6, 0.8]
   effort: 400 # Iterations a client.
   also: [random] # Beside the scorers in evaluation.methods.
+
+# Where a model pays. Under each solver, thresholds that fix these mean shares are tried on so many
+# validation days. The model records the best if it clearly beats no model, and is timed that way.
+uses:
+  methods: ["${model.name}"]
+  days: 45
+  shares: [0.25, 0.45, 0.65]
+  releases: [0.0, 0.3]
 
 evaluation:
   methods: ["${model.name}", mlp, frequency, oracle, warm, cold]

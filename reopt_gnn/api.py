@@ -1,6 +1,6 @@
 """The pipeline, with models and solvers chosen by name."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -8,10 +8,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from reopt_gnn.models.pretrained import Pretrained
+from reopt_gnn.models.runtime.plain import read_plain
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.line import Pipeline
-from reopt_gnn.pipeline.policy import Mode
+from reopt_gnn.pipeline.policy import Mode, Policy
 from reopt_gnn.pipeline.scorer import Scorer
+from reopt_gnn.pipeline.uses import Use, use_for
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.errors import InputError
@@ -19,7 +21,7 @@ from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes, Solution, StoredPlan
 from reopt_gnn.solvers.abilities import abilities_of
-from reopt_gnn.solvers.base import Solver
+from reopt_gnn.solvers.base import Budget, Solver
 
 # Imported on demand, like the models: each brings a large library.
 SOLVERS = {
@@ -38,6 +40,7 @@ class Reoptimizer(Pipeline):
         history: Solved days, as `(demands, routes)` pairs.
         model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
             pretrained model, which fixes edges only if `fixing` is given or the solver gains.
+            A trained model fixes where it was measured to gain, unless `fixing` is given.
         solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR, or PyVRP on
             a day with time windows or a longest route.
     """
@@ -66,7 +69,9 @@ class Reoptimizer(Pipeline):
         usual = "sisr" if instance.timing is None else "pyvrp"
         search = _solver(usual if self._is_auto else solver)
         scorer = _scorer(model) if start else None
-        fixes: Mode = "auto" if model == "auto" and fixing is None else True
+        self._uses: Sequence[Use] | None = None if fixing else getattr(scorer, "uses", None)
+        is_auto = fixing is None and (model == "auto" or self._uses is not None)
+        fixes: Mode = "auto" if is_auto else True
         super().__init__(instance, start, past, scorer, search, fixing or Fixing(), fixes)
         self._warm_up()
 
@@ -76,7 +81,8 @@ class Reoptimizer(Pipeline):
 
     def _warm_up(self) -> None:
         """The first call of anything is slow: let it be here, where no clock runs."""
-        if self.policy.guides(abilities_of(self.solver)):
+        pays = any(use.fixing for use in self._uses or ())
+        if pays or self.policy.guides(abilities_of(self.solver)):
             self.score(self.instance.demands)
         _ = self.instance.spacing  # Ranking the starts needs it, and it imports SciPy.
         if self.instance.timing is None:
@@ -84,6 +90,11 @@ class Reoptimizer(Pipeline):
 
     def _solver_for(self, day: DayProblem) -> Solver:
         return _solver("pyvrp") if self._is_auto and day.instance.timing else self.solver
+
+    def _policy_for(self, solver: Solver, budget: Budget) -> Policy:
+        if not (use := use_for(self._uses or (), solver, budget, len(self._history) > 0)):
+            return self.policy
+        return Policy(use.fixing or self.fixing, self._scorer, use.fixing is not None)
 
 
 def _solver(solver: str | Solver) -> Solver:
@@ -106,7 +117,7 @@ def _scorer(model: str | Path | Scorer | None) -> Scorer | None:
         raise InputError(
             f"A model is 'auto', 'pretrained', a path, a scorer or None, not {model!r}."
         )
-    return load_model(model)
+    return read_plain(Path(model)) or load_model(model)
 
 
 def load_model(

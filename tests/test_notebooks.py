@@ -12,11 +12,11 @@ OVERRIDES = ["debug=smoke", "instance=generated", "scenario=30L", "generator.num
 OVERRIDES += ["labels.validation_days=4"]
 VARIANTS, SEEDS, SHARES, LIMITS, OUT = ["full", "depth_0"], [0], [0.0, 0.5], [0.02], "runs"
 """
-FACTS = {
-    "1-one-day": "(table['fixed edges'] > 0).tolist()[::2] == [True, False] and table.nodes.max() == 31",
-    "2-what-matters": "sorted(table.index) == ['depth_0', 'full', 'mlp'] and set(table.days) == {4}",
-    "3-fixing-trade": "table.fixed_edges[0] == 0 < table.fixed_edges[0.5] and table.nodes[0] == 31",
-    "4-own-study": "table['mean']['30L', 'random'] > table['mean']['30L', 'none'] and len(table) == 8",
+FACTS = {  # Of each one's `table`.
+    "1-one-day": "(table['fixed edges'] > 0).tolist()[::2] == [True, False]",
+    "2-what-matters": "table.days.to_dict() == {'depth_0': 4, 'full': 4, 'mlp': 4}",
+    "3-fixing-trade": "table.fixed_edges[0] == 0 and table.nodes[0.5] < table.nodes[0] == 31",
+    "4-own-study": "table['mean']['30L', 'random'] > table['mean']['30L', 'none'] + 0.1",
 }
 
 

@@ -35,6 +35,7 @@ def test_recorded_day_1_also_after_the_base_demands_and_capacity_change(samples)
     [
         ("gnn-1", [0.5529, 0.544, 0.2161, 0.5513, 0.5515, 0.2163, 0.5514]),
         ("gnn-2", [0.5048, 0.5079, 0.306, 0.5095, 0.5069, 0.3692, 0.507]),
+        ("gnn-3", [0.6128, 0.6143, 0.6252, 0.5176, 0.6037, 0.609, 0.635]),
         ("mlp-1", [0.6363, 0.6377, 0.6397, 0.639, 0.6397, 0.6615, 0.6368]),
     ],
 )
@@ -69,6 +70,19 @@ def test_results_1(samples):
     rows = read_results(samples / "results-1.csv")
     assert rows.shape == (2, 21)
     assert rows[["method", "cost"]].to_numpy().tolist() == [["gnn", 28309], ["cold", 28775]]
+
+
+def test_regret_1_and_scores_1(samples):
+    regret, scores = (read_results(samples / f"{name}-1.csv") for name in ("regret", "scores"))
+    assert regret[["share", "cost"]].to_numpy().tolist() == [[0.6, 28055], [0.6, 27674]]
+    assert scores[["to", "score"]].to_numpy().tolist() == [["31", 0.990185], ["46", 0.992619]]
+    assert (regret.shape, scores.shape) == ((2, 15), (2, 10))
+
+
+def test_model_3_knows_where_it_gains(samples):
+    gains, loses = rg.load_model(samples / "gnn-3.safetensors").uses
+    assert (gains.solver, gains.seconds, gains.fixing) == ("PyVRP", 0.2, rg.Fixing(0.6, 0.3, 1))
+    assert (loses.solver, loses.fixing, loses.gain) == ("SISR", None, -0.1)
 
 
 def test_run_1(samples):

@@ -20,6 +20,7 @@ evaluation:
   time_limit: 0.25 # For the contracted problems, under each solver.
 paper:
   gnn_scenarios: all # An instance's GNN learns from these, whichever are evaluated.
+  gnn_runs: null # The folder of experiment=worth or worth_cost, whose GNNs then serve as they are.
   default_time_limit: 1.0 # For Reoptimizer's defaults, with the pretrained model and with none.
   exact:
     scenarios: [10S, 20M, 30L] # [] leaves the exact solver out.

@@ -7,6 +7,8 @@ defaults:
 models:
   depth_0: {network: {depth: 0}}
 stored: {pretrained: pretrained}
+uses:
+  days: 0
 regret:
   shares: [0.6]
 evaluation:

@@ -11,9 +11,8 @@ from tqdm import tqdm
 from reopt_gnn.benchmark.cases import Case
 from reopt_gnn.benchmark.contenders import Contender
 from reopt_gnn.evaluation.intervals import DAY
-from reopt_gnn.evaluation.metrics import gap_percent
+from reopt_gnn.evaluation.metrics import classification_metrics, gap_percent
 from reopt_gnn.evaluation.results import read_results, write_results
-from reopt_gnn.models.metrics import classification_metrics
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.solution import edges_kept, route_edges
 

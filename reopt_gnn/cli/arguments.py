@@ -103,6 +103,8 @@ def _solve(parser: ArgumentParser) -> None:
     add("--seed", type=int, default=0)
     add("--threads", type=int, default=1, metavar="N", help="default: 1")
     add("--model", default="auto", help="auto (default), pretrained, none or a .safetensors file")
+    add("--network", metavar="MODULE.CLASS", help="the class of a model that is your own")
+    add("--always-fix", action="store_true", help="also where the model was not found to gain")
     add("--solver", default="auto", choices=["auto", *SOLVERS], help="auto: sisr; pyvrp with times")
     add(
         "--move-cost",
@@ -130,6 +132,9 @@ def _fit(parser: ArgumentParser) -> None:
     add("--model", default="pretrained", help="to start from (default: pretrained)")
     add("--network", metavar="MODULE.CLASS", help="a network of your own")
     add("--epochs", type=int, metavar="N", help="default: 20, or 8 from 500 days on")
+    solvers = ["auto", *(name for name in SOLVERS if name != "hgs")]
+    add("--solver", default="auto", choices=solvers, help="under which to test whether it gains")
+    add("--time-limit", type=float, default=0.1, metavar="SECONDS", help="likewise (default: 0.1)")
     add("--seed", type=int, default=0)
 
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from reopt_gnn.api import Reoptimizer
+from reopt_gnn.api import Reoptimizer, load_model
 from reopt_gnn.cli.inputs import (
     edge_named,
     input_files,
@@ -15,6 +15,7 @@ from reopt_gnn.cli.inputs import (
     read_driven,
     stops_named,
 )
+from reopt_gnn.cli.own_network import own_network
 from reopt_gnn.cli.report import report, sentence
 from reopt_gnn.data.records import read_history, record_day
 from reopt_gnn.io.console import show
@@ -22,6 +23,7 @@ from reopt_gnn.io.plans import SUFFIXES, check_format, read_plan, write_plan
 from reopt_gnn.io.storage import check_target
 from reopt_gnn.io.tables.demands import Changes
 from reopt_gnn.io.text import located
+from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.day import check_day
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
@@ -53,7 +55,12 @@ def run(options: Namespace) -> None:
     if options.record:
         check_target(options.history / "day.json", inputs=[])
     model = None if options.model.lower() == "none" else options.model
-    reoptimizer = Reoptimizer(instance, old, history, model, options.solver)
+    if options.network:
+        if model in (None, "auto", "pretrained"):
+            raise InputError("--network needs --model, the file that holds its weights.")
+        model = load_model(options.model, own_network(options.network))
+    fixing = Fixing() if options.always_fix else None
+    reoptimizer = Reoptimizer(instance, old, history, model, options.solver, fixing=fixing)
 
     reports, budget = [], (options.time_limit, options.iterations, options.seed)
     for index, (demands, windows) in enumerate(days):

@@ -68,6 +68,7 @@ class LabelPlan:
     # `quick_effort` from the days before them.
     thorough_days: int | None = None
     quick_effort: float = 200
+    training_days: int | None = None  # Only the first so many are kept, or all.
     first_test_day: int | None = None  # For a scenario with dates; by default the next day.
 
     def __post_init__(self) -> None:
@@ -76,6 +77,8 @@ class LabelPlan:
         check_count(self.held_out, "validation_days", most=MOST_DAYS)
         if self.thorough_days is not None:
             check_count(self.thorough_days, "thorough_days", least=1)
+        if self.training_days is not None:
+            check_count(self.training_days, "training_days", least=1)
         Labeller(1, self.quick_effort)
         if not isinstance(self.polish, int | float) or not 0 <= self.polish < math.inf:
             raise InputError(f"The labels' polish must be a number from 0, not {self.polish!r}.")
@@ -114,8 +117,9 @@ class LabelPlan:
         learnt = label([learning for learning, _ in series], workers)
         tests = reference_days([test for _, test in series], self.hgs_seconds, workers)
         split = self.learning_days - self.held_out
+        kept = min(split, self.training_days or split)
         drawn = [
-            Cell(depot, scenario.name, learning[:split], learning[split:], test)
+            Cell(depot, scenario.name, learning[:kept], learning[split:], test)
             for (depot, scenario), learning, test in zip(pairs, learnt, tests, strict=True)
         ]
         cells = [cell.without(drawn) for cell in drawn]

@@ -85,12 +85,11 @@ class Series:
         if self.scenario is None:
             return self.instance.demands
         rng = np.random.default_rng(self.entropy(index))
-        date: Any = {"day": self.first_day + index} if self._is_dated else {}
-        return self.instance.check_demands(self.scenario.draw(self.instance, rng, **date))
+        return draw(self.scenario, self.instance, rng, self.first_day + index)
 
     @cached_property
     def _is_dated(self) -> bool:
-        return bool(self.scenario and "day" in inspect.signature(self.scenario.draw).parameters)
+        return bool(self.scenario and is_dated(self.scenario))
 
     def wave(self, index: int) -> int:
         """The first index of the wave that day `index` is in."""
@@ -182,3 +181,12 @@ def _label_days(number: int, series: Series, tasks: list[Task]) -> tuple[int, di
         solution = series.labeller.solve(series.instance, demands, old, seed, others, draft, near)
         found[index] = Day(demands, solution.routes)
     return number, found
+
+
+def is_dated(scenario: Draws) -> bool:
+    return "day" in inspect.signature(scenario.draw).parameters
+
+
+def draw(scenario: Draws, instance: Instance, rng: np.random.Generator, day: int) -> IntArray:
+    date: Any = {"day": day} if is_dated(scenario) else {}
+    return instance.check_demands(scenario.draw(instance, rng, **date))

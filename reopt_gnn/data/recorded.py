@@ -74,7 +74,11 @@ class Recorded:
             places, learning = self._open_places([], self.capacity), None
             records = [
                 Record(
-                    str(number), _nodes(day.routes), 1.0 * day.demands, places.capacity, day.routes
+                    str(number),
+                    _nodes(day.routes),
+                    day.demands.astype(float),
+                    places.capacity,
+                    day.routes,
                 )
                 for number, day in enumerate(read_history(self.folder, places, PLACES), start=1)
             ]

@@ -38,7 +38,8 @@ class Pipeline:
 
     def _plan(self, day: DayProblem, solver: Solver, timer: Timer, seed: int) -> Plan:
         """Score, fix, repair, contract, solve, expand, release and check."""
-        policy, tour, abilities = self.policy, self._tour, abilities_of(solver)
+        policy, tour = self._policy_for(solver, timer.budget), self._tour
+        abilities = abilities_of(solver)
         fixes, holds = policy.fixes(day, abilities, timer.budget), policy.holds(abilities)
 
         scores = self._scores(day.demands) if fixes or holds else np.zeros(0)
@@ -87,7 +88,7 @@ class Pipeline:
         fixing: Fixing,
         fixes: Mode = True,
     ) -> None:
-        self.instance, self.old, self.solver, self.fixing = instance, old, solver, fixing
+        self.instance, self.old, self.solver = instance, old, solver
         self.policy = Policy(fixing, scorer, fixes if old else False)
         self._scorer, self._history = scorer, history
         self._tour, base = giant_tour(old.routes if old else []), instance.integral
@@ -98,6 +99,14 @@ class Pipeline:
     def __getstate__(self) -> dict[str, object]:
         """A prepared scorer is a closure, so a process pool's worker prepares its own."""
         return {name: value for name, value in vars(self).items() if name != "_score"}
+
+    @property
+    def fixing(self) -> Fixing:
+        return self.policy.fixing
+
+    @fixing.setter
+    def fixing(self, fixing: Fixing) -> None:
+        self.policy = Policy(fixing, self._scorer, self.policy.mode)
 
     @property
     def threshold(self) -> float:
@@ -143,6 +152,9 @@ class Pipeline:
 
     def _solver_for(self, day: DayProblem) -> Solver:
         return self.solver
+
+    def _policy_for(self, solver: Solver, budget: Budget) -> Policy:
+        return self.policy
 
     def _ready_solver(self, day: DayProblem, timer: Timer) -> Solver:
         """The day's solver, loaded. It must honour the day, and may ignore some options."""

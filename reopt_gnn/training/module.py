@@ -11,8 +11,9 @@ from torch.optim.lr_scheduler import ReduceLROnPlateau
 from torch_geometric.data import Data
 
 from reopt_gnn.evaluation.metrics import classification_metrics
+from reopt_gnn.models.header import FORMAT
 from reopt_gnn.models.networks.base import Network
-from reopt_gnn.models.networks.checkpoint import FORMAT, header_of
+from reopt_gnn.models.networks.checkpoint import header_of
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.training.parts import Parts
 from reopt_gnn.training.settings import epoch_seed
@@ -24,7 +25,7 @@ class NetworkModule(LightningModule):
     A subclass saves the hyperparameters `learning_rate`, `weight_decay` and `one_cycle`.
     """
 
-    monitor = "val/loss"  # The best checkpoint is the one with the least of it.
+    monitor: str | None = "val/loss"  # The best checkpoint is the one with the least of it.
 
     def __init__(self, network: Network, parts: Parts | None = None) -> None:
         super().__init__()

@@ -189,3 +189,19 @@ def test_fit_draws_days_from_a_scenario(command, own_cache):
     line = "fit depot.vrp --old yesterday.sol --scenario 10S --days 5 --epochs 1 --out mine"
     assert "learnt from 4 days" in command(line)[1]
     assert len(rg.load_days(rg.read_instance("depot.vrp"), "10S")) == 5
+
+
+def test_a_model_fixes_where_fit_found_a_gain_or_where_it_is_told_to(command, own_cache):
+    line = "fit depot.vrp --old yesterday.sol --scenario 10S --days 5 --epochs 1 --out mine"
+    own = "--network tests.experiments.run.mine.GNN"
+    assert "too few to show a gain" in command(f"{line} {own}")[1]
+    assert "network of your own" in command(f"{TODAY} --model mine")[2]
+    assert command(f"{TODAY} --model mine {own}")[0] == 0
+    assert "--network needs --model" in command(f"{TODAY} {own}")[2]
+
+    command(line)
+    fixed = [
+        json.loads(command(f"{TODAY} --model mine --json {flag}")[1])["days"][0]["fixed_edges"]
+        for flag in ("", "--always-fix")
+    ]
+    assert fixed[0] == 0 < fixed[1]

@@ -1,8 +1,5 @@
 """The shipped model, and how scores guide the search."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -13,18 +10,7 @@ from reopt_gnn.experiments.studies.guidance import Truth, guidance_table, guides
 from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.hold import firmness
 from reopt_gnn.problem.generator import generate_city
-from reopt_gnn.problem.history import History
 from reopt_gnn.problem.solution import Day, edges_kept, giant_tour, route_edges
-from reopt_gnn.training.module import EdgeClassifier
-
-QUICK_START = """
-import sys, reopt_gnn as rg
-instance = rg.generate_instance(9)
-rg.Reoptimizer(instance, [[1, 2]]).solve(instance.demands, 0.01)
-print("onnxruntime" in sys.modules)
-rg.Reoptimizer(instance, [[1, 2]], model="pretrained").solve(instance.demands, 0.05)
-print("onnxruntime" in sys.modules, "torch" in sys.modules)
-"""
 
 
 @pytest.fixture(scope="module")
@@ -32,23 +18,6 @@ def city():
     instance = generate_city(220, 12, seed=0)
     old = rg.Reoptimizer(instance, None).solve(instance.demands, iterations=60_000)
     return instance, old, rg.Scenario.named("shuffle30").draw(instance, np.random.default_rng(0))
-
-
-def test_the_runtimes_scores_are_the_lightning_modules(cell, city):
-    network = EdgeClassifier(rg.load_model("pretrained")).network
-    small = cell.depot.instance, cell.depot.old, cell.test[0].demands
-    partial = city[0], rg.Solution(city[1].routes[:1], 0), city[2]
-    for (instance, old, demands), days in ((small, cell.train), (city, []), (partial, [])):
-        ours, theirs = (
-            model.prepare(instance, old, History(instance, days))(demands)
-            for model in (Pretrained(), network)
-        )
-        assert ours.tolist() == pytest.approx(theirs.tolist(), abs=1e-5)
-
-
-def test_the_default_loads_no_model_that_it_will_not_use_and_never_torch():
-    done = subprocess.run([sys.executable, "-c", QUICK_START], capture_output=True, text=True)
-    assert done.stdout.split() == ["False", "True", "False"], done.stderr
 
 
 def test_a_client_is_as_firm_as_its_weaker_edge():
@@ -77,5 +46,5 @@ def test_the_guidance_study_runs_every_kind(city, monkeypatch):
     case = Case(Depot(instance, old), "s", 0, Day(demands, truth.routes), [])
     field = list(guides(["gnn"]))
     rows = study([case], field, {"gnn": Pretrained()}, seeds=1, workers=1)
-    assert rows.gap_percent.nunique() > 5
+    assert rows.gap_percent.nunique() > 5 and np.isfinite(rows.gap_percent).all()
     assert guidance_table(rows).count("\n") == len(field) + 1

@@ -31,7 +31,8 @@ def test_each_fault_is_named(routes, options, message):
 
 def test_labels_ignore_direction():
     edges = route_edges([[1, 2], [3]])
-    assert edges_kept(edges, [[3, 2], [1]], 4).tolist() == [True, False, True, True, True]
+    for routes in ([[3, 2], [1]], [[1], [2, 3]]):  # Client 3 keeps one of its two depot edges.
+        assert edges_kept(edges, routes, 4).tolist() == [True, False, True, True, False]
 
 
 def test_the_past_day_that_fits_todays_demands_comes_first():

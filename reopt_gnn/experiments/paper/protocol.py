@@ -28,7 +28,8 @@ from reopt_gnn.experiments.run.protocol import Protocol, Results
 from reopt_gnn.io.console import show
 from reopt_gnn.io.locking import only_user
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.networks.checkpoint import save_model
+from reopt_gnn.models.networks.base import Network
+from reopt_gnn.models.networks.checkpoint import load_model, save_model
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.pretrained import Pretrained
 from reopt_gnn.pipeline.fixing import Fixing
@@ -87,14 +88,14 @@ class Paper(Protocol):
         config, alone = self.config, Task(data.tests, data.tests, is_part=True)
         torch.set_num_threads(config.parallel.threads)
         wider = alone if config.model.per == "cell" else replace(alone, cells=data.cells)
-        return [
-            StackLearner(config, config.baseline, alone, self.folder),
-            self._learner(config.model, wider, config.ckpt_path, callbacks),
-        ]
+        gnn = self._learner(config.model, wider, config.ckpt_path, callbacks)
+        if config.paper.get("gnn_runs"):
+            gnn = StoredLearner(config, config.model, alone, self.folder)
+        return [gnn, StackLearner(config, config.baseline, alone, self.folder)]
 
     def evaluate(self, models: Sequence[Model], data: RunData) -> Results:
-        mlp = Method("mlp", models[0].scorers, self.fixing, balanced=True)
-        gnn = Method("gnn", models[1].scorers, self.fixing, match=mlp)
+        mlp = Method("mlp", models[1].scorers, self.fixing, balanced=True)
+        gnn = Method("gnn", models[0].scorers, self.fixing, match=mlp)
         trials, path = list(self._trials(data.tests, mlp, gnn)), self.folder / "results.csv"
         rows = run_trials(trials, path, self.config.parallel.evaluation_workers, resume=True)
         write_results(path, rows := _against_best_known(rows))
@@ -142,6 +143,17 @@ class StackLearner(NetworkLearner):
             for name, network in zip(due, trained, strict=True):
                 save_model(self.path(name), network)
         return super().fit(goes_on)
+
+
+class StoredLearner(Learner):
+    """Each instance's GNN is that of its run in `paper.gnn_runs`."""
+
+    def fit(self, goes_on: bool) -> Model:
+        def stored(cells: list[Cell]) -> Network:
+            run = f"{cells[0].depot.instance.name}-{self.config.seed}"
+            return load_model(Path(self.config.paper.gnn_runs, run, "checkpoints/gnn.safetensors"))
+
+        return self._model({name: stored(cells) for name, cells in self.groups.items()})
 
 
 def _against_best_known(rows: pd.DataFrame) -> pd.DataFrame:

@@ -30,11 +30,21 @@ REPORTS = ("results.csv", "regret.csv", "scores.csv", "summary.md", *PICTURES)
 OUTPUTS = ("checkpoints", "logs", *REPORTS)
 # They change how a run is evaluated, or where it runs, and not what is learned.
 BESIDE_TRAINING = (
-    *("ckpt_path", "train", "evaluation", "regret", "solver", "fixing", "stored", "parallel"),
+    *(
+        "ckpt_path",
+        "train",
+        "evaluation",
+        "regret",
+        "uses",
+        "solver",
+        "fixing",
+        "stored",
+        "parallel",
+    ),
     *("trainer", "logger", "loggers", "callbacks", "notes"),
 )
 FREE_ON_RESUMING = (
-    *("model.training.epochs", "model.training.patience", "baseline", "models"),
+    *("model.training.epochs", "model.training.patience", "objective.epochs", "baseline", "models"),
     *BESIDE_TRAINING,
 )
 LIBRARIES = (

@@ -11,6 +11,7 @@ from pytorch_lightning import Callback, LightningDataModule, seed_everything
 
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.evaluation.pictures import Curve
+from reopt_gnn.evaluation.uses import Measured
 from reopt_gnn.experiments.run import logs, parts
 from reopt_gnn.experiments.run.config.building import plain
 from reopt_gnn.models.networks.base import Network
@@ -48,6 +49,14 @@ class Model:
     files: dict[Path, Network] = field(default_factory=dict)
     curves: list[Curve] = field(default_factory=list)
     parameters: int | None = None
+
+    def record(self, uses: Sequence[Measured]) -> None:
+        """What is measured anew takes the place of what a network knew of the same."""
+        for saved in self.files.values():
+            saved.uses = saved.uses or []
+        for cells, use in uses:
+            if isinstance(network := self.scorers[cells[0]], Network):
+                network.uses = [*(one for one in network.uses or () if not one.is_like(use)), use]
 
     def save(self, threshold: float | None) -> None:
         for path, network in self.files.items():
@@ -136,19 +145,26 @@ class NetworkLearner(Learner):
             raise InputError(
                 f"{self.start} resumes one model, and this run has {len(self.groups)}."
             )
-        networks, curves = {}, []
+        networks: dict[str, Network] = {}
+        curves: list[Curve] = []
         for name, cells in self.groups.items():
-            last = self.folder / "checkpoints" / name / "last.ckpt"
-            if goes_on and self.path(name).exists():
-                networks[name] = open_network(str(self.path(name)), self.model)
-                continue
-            start = str(last) if goes_on and last.exists() else self.start
-            networks[name], curve = self.fit_one(name, cells, start)
-            save_model(self.path(name), networks[name])
-            curves.append(curve)
+            networks[name], own = self.saved(name, cells, goes_on)
+            curves += own
         return self._of_networks(networks, curves)
 
-    def fit_one(self, name: str, cells: list[Cell], start: str | None) -> tuple[Network, Curve]:
+    def saved(self, name: str, cells: list[Cell], goes_on: bool) -> tuple[Network, list[Curve]]:
+        if goes_on and self.path(name).exists():
+            return open_network(str(self.path(name)), self.model), []
+        last = self.folder / "checkpoints" / name / "last.ckpt"
+        start = str(last) if goes_on and last.exists() else self.start
+        network, curves = self.fit_one(name, cells, start, goes_on)
+        network.uses = None  # They were those of other weights.
+        save_model(self.path(name), network)
+        return network, curves
+
+    def fit_one(
+        self, name: str, cells: list[Cell], start: str | None, goes_on: bool
+    ) -> tuple[Network, list[Curve]]:
         """The network, its Lightning module and its DataModule, and then Lightning's `fit`."""
         self._seed()
         resume = Path(start) if start and start.endswith(".ckpt") else None
@@ -157,7 +173,7 @@ class NetworkLearner(Learner):
             network.adapt(cells)
         swapped = parts.training_parts(self.model), *parts.lightning_classes(self.model)
         module, data = on_labels(network, cells, self.training, *swapped)
-        return network, self._fit(name, module, data, self.training, resume)
+        return network, [self._fit(name, module, data, self.training, resume)]
 
     def _fit(
         self,

@@ -1,9 +1,11 @@
 """The steps of a run. The paper's experiment does some of them in a way of its own."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +13,7 @@ import torch
 from omegaconf import DictConfig
 from pytorch_lightning import Callback
 
+from reopt_gnn.data.cells import Cell
 from reopt_gnn.drawing import day_figure, save_figure
 from reopt_gnn.evaluation import pictures, report
 from reopt_gnn.evaluation.evaluator import Evaluator
@@ -21,8 +24,10 @@ from reopt_gnn.evaluation.results import write_results
 from reopt_gnn.evaluation.scores import Scores, score_rows, scored
 from reopt_gnn.evaluation.thresholds import Thresholds
 from reopt_gnn.evaluation.trials import Trial, run_trials
+from reopt_gnn.evaluation.uses import Measured, Uses, as_used, uses_text
 from reopt_gnn.experiments.run import parts
 from reopt_gnn.experiments.run.config.building import build
+from reopt_gnn.experiments.run.cost_learner import CostLearner
 from reopt_gnn.experiments.run.data import RunData, load_data
 from reopt_gnn.experiments.run.folders import own_folder
 from reopt_gnn.experiments.run.learners import (
@@ -59,6 +64,7 @@ class Results:
     scores: Sequence[Scores] = ()
     models: Sequence[Model] = ()
     first: Trial | None = None
+    uses: dict[str, list[Measured]] = field(default_factory=dict)
 
 
 def trained_models(config: DictConfig) -> list[DictConfig]:
@@ -86,6 +92,7 @@ class Protocol:
             list(wanted.shares), wanted.effort, config.seed, config.parallel.workers
         )
         self.thresholds = Thresholds(list(options.thresholds), options.threshold_days, self.regret)
+        self.uses = Uses(config.uses.days, list(config.uses.shares), list(config.uses.releases))
 
     def opened(self) -> AbstractContextManager[bool]:
         """Takes the folder, and says whether work that is saved there goes on."""
@@ -117,7 +124,10 @@ class Protocol:
     def evaluate(self, models: Sequence[Model], data: RunData) -> Results:
         options, methods = self.config.evaluation, self._methods(models, data)
         chosen = [self.thresholds.tuned(methods[name], data.tuning) for name in options.methods]
+        uses = self._uses(chosen, data)
         for model in models:
+            if model.name in uses:
+                model.record(uses[model.name])
             model.save(next((m.fixing.threshold for m in chosen if m.name == model.name), None))
         log.info("The run is in %s", self.folder)
 
@@ -136,7 +146,7 @@ class Protocol:
             write_results(self.folder / "regret.csv", regret)
 
         trials = [
-            Trial(evaluator, method, cell)
+            Trial(evaluator, as_used(method, uses.get(method.name, []), cell, evaluator), cell)
             for cell in data.tests
             for evaluator in self.evaluators
             for method in chosen
@@ -145,7 +155,7 @@ class Protocol:
         timed = run_trials(
             trials, self.folder / "results.csv", self.config.parallel.evaluation_workers
         )
-        return Results(timed, regret, scores, models, trials[0] if trials else None)
+        return Results(timed, regret, scores, models, trials[0] if trials else None, uses)
 
     def report(self, results: Results) -> None:
         if curves := {model.name: model.curves for model in results.models if model.curves}:
@@ -171,12 +181,30 @@ class Protocol:
             self._heading(results.timed),
             report.regret_table(results.regret) if has_regret else "",
             report.timed_table(results.timed, limit),
+            uses_text(results.uses),
             report.scorer_table(results.scores),
             report.verdict(results.regret) if has_regret else "",
         ]
         text = "\n\n".join(filter(None, paragraphs))
         write_atomically(self.folder / "summary.md", text + "\n")
         show(f"\n{text}")
+
+    def _uses(self, methods: Sequence[Method], data: RunData) -> dict[str, list[Measured]]:
+        """Of each of a method's scorers, on the cells that it scores. Set fixing needs none."""
+        found: dict[str, list[Measured]] = {}
+        solvers = [one for one in self.evaluators if abilities_of(one.solver).keeps_edges]
+        if (self.fixing.threshold, self.fixing.share) != (None, None) or not self.uses.days:
+            return found
+        for method in (one for one in methods if one.name in self.config.uses.methods):
+            found[method.name] = []
+            groups: dict[object, list[Cell]] = defaultdict(list)
+            for cell, scorer in (method.scorers or {}).items():
+                groups[cell.depot.mark if isinstance(scorer, Taught) else id(scorer)].append(cell)
+            for cells, evaluator in product(groups.values(), solvers):
+                tuning = [cell for cell in cells if cell in data.tuning]
+                if use := self.uses.measured(method, tuning, evaluator):
+                    found[method.name].append(Measured(cells, use))
+        return found
 
     def _heading(self, timed: pd.DataFrame) -> str:
         days, options = timed.drop_duplicates(DAY), self.config.evaluation
@@ -196,9 +224,9 @@ class Protocol:
     ) -> Learner:
         if parts.is_classifier(model):
             return ClassifierLearner(self.config, model, task, self.folder)
-        return NetworkLearner(
-            self.config, model, task, self.folder, start and str(start), callbacks
-        )
+        is_on_cost = model is self.config.model and self.config.get("objective")
+        kind = CostLearner if is_on_cost else NetworkLearner
+        return kind(self.config, model, task, self.folder, start and str(start), callbacks)
 
     def _methods(self, models: Sequence[Model], data: RunData) -> dict[str, Method]:
         fixing, cells = self.fixing, data.tests + data.tuning

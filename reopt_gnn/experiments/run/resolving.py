@@ -13,6 +13,7 @@ from reopt_gnn.experiments.run.config import saved
 from reopt_gnn.experiments.run.config.building import build, plain
 from reopt_gnn.experiments.run.config.defaults import option, options, usual
 from reopt_gnn.experiments.run.config.validation import validated
+from reopt_gnn.experiments.run.cost_learner import cost_of, is_on_cost
 from reopt_gnn.experiments.run.folders import BESIDE_TRAINING
 from reopt_gnn.experiments.run.learners import open_network, open_stored
 from reopt_gnn.experiments.run.protocol import OTHER_METHODS, trained_models
@@ -35,6 +36,7 @@ def resolved(given: DictConfig) -> DictConfig:
     _choose_methods(config)
     for model in trained_models(config):
         _check_model(model, config.ckpt_path if model is config.model else None)
+    _check_objective(config)
     for path in config.stored.values():
         open_stored(str(path), trained_models(config))
     if config.train:
@@ -134,6 +136,17 @@ def _check_model(model: DictConfig, start: str | None) -> None:
         raise InputError("model.training.epoch_size draws single edges, which only an MLP takes.")
     if start is not None:
         _adopt(model, network, start)
+
+
+def _check_objective(config: DictConfig) -> None:
+    if not config.get("objective"):
+        if config.train and is_on_cost(config.ckpt_path):
+            raise InputError(f"{config.ckpt_path}: was trained on cost. Add objective=cost.")
+        return
+    cost_of(config)
+    data.scenarios(config, config.objective.scenarios)
+    if parts.is_classifier(config.model):
+        raise InputError(f"{config.model.name} is no network, and cannot learn from cost.")
 
 
 def _adopt(model: DictConfig, network: Network, start: str) -> None:

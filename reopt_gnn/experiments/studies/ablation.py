@@ -44,7 +44,8 @@ def ablate(
     for seed in seeds:
         for name in dict.fromkeys([BASELINE, *variants, *baselines]):
             for run, config in _runs(name, seed, overrides, folder):
-                key = digest([plain(config)[part] for part in TRAINED_BY])
+                parts = [*TRAINED_BY, *["objective"] * bool(config.get("objective"))]
+                key = digest([plain(config)[part] for part in parts])
                 models[folder / "models" / key] = learning = config.copy()
                 learning.evaluation.methods = []
                 file = folder / "models" / key / "checkpoints" / f"{config.model.name}.safetensors"

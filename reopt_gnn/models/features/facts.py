@@ -70,4 +70,5 @@ class Past:
         weights /= weights.sum(axis=1, keepdims=True)
         # Not a matrix product, which could start threads.
         shares = np.einsum("wd,da->aw", weights, driven.astype(np.float32))
+        self.times = shares[:, 0] * len(driven)  # [num_arcs]
         self.frequencies = 2 * shares.T - old.is_driven.astype(np.float32)  # [3, num_arcs]

@@ -13,6 +13,7 @@ from reopt_gnn.problem.arrays import IntArray
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import is_second_copy, route_edges
 
+PACE = 3.0  # A vector is seen once a day and a weight hundreds of times, so it must learn faster.
 _ODD = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], dtype=np.uint64)
 
 
@@ -25,6 +26,11 @@ def graph_keys(graph: Graph) -> dict[str, IntArray]:
         "arc": _mixed(nodes[graph.source], nodes[graph.target], np.ones(len(graph.source))),
         "edge": _mixed(ends[:, 0], ends[:, 1], 2 + is_second_copy(edges)),
     }
+
+
+def rows_of(known: IntArray, keys: IntArray) -> IntArray:
+    """Each key's place among the sorted `known` ones, from 1; 0 if it is not there."""
+    return np.where(np.isin(keys, known), 1 + np.searchsorted(known, keys), 0)
 
 
 def _node_keys(instance: Instance) -> np.ndarray:

@@ -9,9 +9,6 @@ import numpy as np
 from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.problem.instance import FloatArray, IntArray
 
-# Overload is priced for each mean demand of it, and for there being any.
-PRICE, FINE = 6.0, 1.5
-
 
 class Moves:
     """For an arc (i, j): move i next to j, swap i and j, or join them and exchange the tails."""
@@ -32,35 +29,24 @@ class Moves:
         self.swap = replace + replace[graph.reverse]
         # [2, 2, num_arcs], by the side on which i and j are cut.
         rejoined = length(sides[:, None, i], sides[None, :, j])
-        self.exchange = direct + rejoined - spans[:, None, i] - spans[None, :, j]
+        exchange = direct + rejoined - spans[:, None, i] - spans[None, :, j]
+        self.exchange = np.ascontiguousarray(exchange)
         # With the depot as j, these are moves to and from an empty route.
         self.relocate[j == 0] = (2 * direct - self.detour[i])[j == 0]
         opened = direct + length(sides[:, i], j) - spans[:, i]
         self.exchange[..., j == 0] = opened[:, None, j == 0]
         self.crosses = (graph.route[i] != graph.route[j]) & (i > 0)
+        self._crossing = np.column_stack([np.arange(len(i)), i, j])[self.crosses]
+        self._lengths = np.stack([self.relocate, self.swap]) * self.crosses
 
     def changes(self, demands: FloatArray, capacity: float) -> tuple[FloatArray, FloatArray]:
         """Each move's change in priced cost, and in overload: [3, num_arcs] each."""
-        graph, i, j = self.graph, self.graph.source, self.graph.target
-        loads, beside = graph.route_sums(demands), graph.loads_beside(demands).T
-        ours, total = loads[i], loads[i] + loads[j]
+        from reopt_gnn.models.features.pricing import price_moves  # It imports Numba.
 
-        def overload(load: FloatArray) -> FloatArray:
-            """The price of both routes' overload if that of i carries `load`."""
-            excess = np.stack([load, total - load]) - capacity
-            return (np.maximum(excess, 0) * PRICE + (excess > 1e-9) * FINE).sum(axis=0)
-
-        now = overload(ours)
-        moved = overload(ours - demands[i]) - now
-        swapped = overload(ours - demands[i] + demands[j]) - now
-        cut_off = beside[:, None, i] + (beside[:, j] * graph.is_routed[j])[None]
-        exchanged = overload(cut_off) - now
-        priced = np.stack(
-            [
-                self.relocate + moved,
-                self.swap + swapped,
-                (self.exchange + exchanged).min(axis=(0, 1)),
-            ]
+        graph, changes = self.graph, np.zeros((4, len(self.crosses)))
+        loads, beside = graph.route_sums(demands), graph.loads_beside(demands)
+        others = beside * graph.is_routed[:, None]
+        price_moves(
+            self._crossing, demands, loads, beside, others, capacity, self.exchange, changes
         )
-        relief = np.stack([moved, swapped, exchanged.min(axis=(0, 1))])
-        return priced * self.crosses, relief * self.crosses
+        return np.vstack([self._lengths + changes[:2], changes[3]]), changes[:3]

@@ -11,11 +11,10 @@ from torch_geometric.data import Data
 from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.features.extras import Extras
 from reopt_gnn.pipeline.scorer import DEFAULT_THRESHOLD, Score
+from reopt_gnn.pipeline.uses import Use
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Routes, Solution
-
-MAX_DEPTH, MAX_WIDTH = 100, 8192  # A stored header cannot ask for more time or memory.
 
 
 class Features(Protocol):
@@ -34,6 +33,7 @@ class Network(nn.Module):
         super().__init__()
         self.settings = settings  # The constructor's arguments, for checkpoints.
         self.threshold = DEFAULT_THRESHOLD
+        self.uses: Sequence[Use] | None = None  # Where it pays, if that has been measured.
         self.extras = Extras()
 
     @property

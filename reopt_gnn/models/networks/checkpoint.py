@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any
@@ -12,17 +12,16 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.models.features.columns import ARC_COLUMNS, NODE_COLUMNS
 from reopt_gnn.models.features.extras import Extras, Feature
+from reopt_gnn.models.header import FORMAT, VERSION, extras_of, uses_of
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.gnn import GNN
 from reopt_gnn.models.networks.layers import LAYERS, Layer
 from reopt_gnn.models.networks.mlp import MLP
 from reopt_gnn.models.networks.own import Own
-from reopt_gnn.models.pretrained import FORMAT, WEIGHTS
+from reopt_gnn.models.pretrained import WEIGHTS
 from reopt_gnn.problem.errors import InputError
 
-VERSION = 3
 KINDS: dict[str, type[Network]] = {"GNN": GNN, "MLP": MLP}
 DAMAGE = SafetensorError, OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError
 
@@ -47,6 +46,7 @@ def header_of(network: Network) -> str:
         "settings": network.settings,
         "inputs": network.inputs,
         "threshold": network.threshold,
+        "uses": None if network.uses is None else [asdict(use) for use in network.uses],
     }
     return json.dumps(header)
 
@@ -95,8 +95,8 @@ def _load(
         text, weights = read(path)
         if (header := json.loads(text))["version"] in range(1, VERSION + 1):
             build = _own if header["kind"] == "own" else _ours
-            network = build(header, weights, _extras(header, own.features), own)
-            network.threshold = float(header["threshold"])
+            network = build(header, weights, extras_of(header, own.features), own)
+            network.threshold, network.uses = float(header["threshold"]), uses_of(header)
             return network.eval()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -107,17 +107,6 @@ def _load(
             f"Give the {suffix} file that training wrote."
         ) from None
     raise InputError(f"{path}: model format {header['version']!r} needs a later reopt-gnn.")
-
-
-def _extras(header: dict[str, Any], given: Mapping[str, Feature]) -> Extras:
-    """Version 1 names no features, and has the usual ones."""
-    columns, further = dict(header.get("features", {})), []
-    for part, usual in (("nodes", NODE_COLUMNS), ("arcs", ARC_COLUMNS)):
-        names = tuple(columns.get(part, usual))
-        if names[: len(usual)] != usual:
-            raise ValueError(f"its features of the {part} are unknown")
-        further.append(names[len(usual) :])
-    return Extras.named(further[0], further[1], given)
 
 
 def _ours(header: dict[str, Any], weights: Weights, extras: Extras, own: OwnCode) -> Network:

@@ -6,9 +6,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from reopt_gnn.models.features.keys import PACE, rows_of
 from reopt_gnn.problem.arrays import IntArray
-
-PACE = 3.0  # A vector is seen once a day and a weight hundreds of times, so it must learn faster.
 
 
 class Embeddings(nn.Module):
@@ -26,8 +25,7 @@ class Embeddings(nn.Module):
         self.keys, self.vectors = torch.from_numpy(merged), nn.Parameter(vectors)
 
     def rows(self, keys: IntArray) -> IntArray:
-        known = self.keys.cpu().numpy()
-        return np.where(np.isin(keys, known), 1 + np.searchsorted(known, keys), 0)
+        return rows_of(self.keys.cpu().numpy(), keys)
 
     def forward(self, rows: Tensor) -> Tensor:
         table = PACE * torch.cat([torch.zeros_like(self.vectors[:1]), self.vectors[1:]])

@@ -12,14 +12,17 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.models.features.extras import Extras
 from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.models.features.keys import graph_keys
-from reopt_gnn.models.networks.base import MAX_DEPTH, MAX_WIDTH, Network
+from reopt_gnn.models.header import MAX_DEPTH, MAX_WIDTH
+from reopt_gnn.models.networks.base import Network
 from reopt_gnn.models.networks.embeddings import Embeddings
 from reopt_gnn.models.networks.inputs import DayGraphs, check_groups, column_names
 from reopt_gnn.models.networks.layers import LAYERS, Layer, OwnLayer
+from reopt_gnn.models.runtime.plain import PlainGNN
+from reopt_gnn.pipeline.scorer import Score
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Routes
+from reopt_gnn.problem.solution import Routes, Solution
 
 
 class Block(nn.Module):
@@ -120,6 +123,15 @@ class GNN(Network):
             for kind, keys in graph_keys(features.graph).items():
                 features.shared[f"{kind}_row"] = self.embeddings.rows(keys)
         return features
+
+    def prepare(self, instance: Instance, old: Solution, history: History) -> Score:
+        if type(self) is not GNN or self.settings["layer"] != "gated":
+            return super().prepare(instance, old, history)
+        weights = {
+            name: (values.float() if values.is_floating_point() else values).cpu().numpy()
+            for name, values in self.state_dict().items()
+        }
+        return PlainGNN(self.settings, weights, self.extras).prepare(instance, old, history)
 
     def forward(self, day: Data) -> Tensor:
         nodes = self._known(self.embed_nodes(day.x), day, "node_row")  # [num_nodes, width]

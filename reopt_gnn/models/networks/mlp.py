@@ -9,7 +9,8 @@ from torch import Tensor, nn
 from torch_geometric.data import Data
 
 from reopt_gnn.data.cells import Cell
-from reopt_gnn.models.networks.base import MAX_DEPTH, MAX_WIDTH, Network
+from reopt_gnn.models.header import MAX_DEPTH, MAX_WIDTH
+from reopt_gnn.models.networks.base import Network
 from reopt_gnn.problem.errors import check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray

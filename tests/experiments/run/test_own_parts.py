@@ -11,7 +11,8 @@ from torch_geometric.loader import DataLoader
 
 import reopt_gnn as rg
 from reopt_gnn.models.features.days import ARC_COLUMNS, NODE_COLUMNS
-from reopt_gnn.models.pretrained import FORMAT, WEIGHTS
+from reopt_gnn.models.header import FORMAT
+from reopt_gnn.models.pretrained import WEIGHTS
 from reopt_gnn.training.parts import FocalLoss
 from reopt_gnn.workbench import compose, load_dataset, load_runs, run
 from tests.experiments.run import mine

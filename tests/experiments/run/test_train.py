@@ -59,7 +59,7 @@ def test_the_main_job_fills_its_folder_and_ends_with_the_table(tmp_path):
 
 def test_a_trained_network_beats_an_untrained_one_and_frequency(tmp_path):
     words = ["generator={num_clients:30,route_size:4}", "scenario=30L", "solver=sisr"]
-    words += ["labels={learning_days:400,thorough_days:4,quick_effort:60,test_days:60}"]
+    words += ["labels={learning_days:700,thorough_days:4,quick_effort:60,test_days:120}"]
     words += ["labels.learning.effort=300", "labels.reference={runs:2,effort:300}"]
     words += ["regret={shares:[0.6],effort:50,also:[]}", "evaluation.iterations=0"]
     words += ["evaluation.methods=[gnn,frequency]", "fixing.threshold=1", "parallel.workers=1"]

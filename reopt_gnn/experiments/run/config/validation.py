@@ -54,6 +54,7 @@ def validated(config: DictConfig) -> Settings:
     text, model = OmegaConf.to_yaml(config), option("model", "gnn") | FURTHER_OF_A_MODEL
     known = usual() | FURTHER | {"model": model, "baseline": model, "solver": FREE}
     known |= {"paper": option("experiment", "paper")["paper"]}
+    known["objective"] = option("objective", "cost") if given.get("objective") else FREE
     known["labels"]["solver"] = FREE
     if isinstance(given.get("models"), dict):
         known["models"] = dict.fromkeys(given["models"], model)

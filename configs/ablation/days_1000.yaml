@@ -1,0 +1,4 @@
+# @package _global_
+ablation: days_1000
+labels:
+  training_days: 1000

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: days_300
+labels:
+  training_days: 300

@@ -1,0 +1,4 @@
+# @package _global_
+ablation: days_95
+labels:
+  training_days: 95
