@@ -23,7 +23,7 @@ def main() -> None:
     means = compare(rows, "method", baseline="gnn").sort_values("mean", ascending=False)
     table = table.loc[means.index].assign(mean=means["mean"].map("{:.3f}".format))
     pairs = means[["difference", "difference_interval"]].to_numpy()
-    table["minus gnn"] = [with_interval(*pair, "+.2f") if pair.any() else "" for pair in pairs]
+    table["minus gnn"] = [with_interval(by, half, "+.2f") if by else "" for by, half in pairs]
     print(table.to_markdown(disable_numparse=True))
 
 
