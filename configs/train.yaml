@@ -69,6 +69,7 @@ models: {} # More to train and compare, such as +model@models.wide=gnn models.wi
 stored: {} # Trained ones to compare, such as +stored.general=pretrained
 protocol: {_target_: reopt_gnn.experiments.run.protocol.Protocol} # The steps of a run.
 
+pictures: true # Drawing them takes about a second.
 notes: null # Anything of your own. It is saved with the run.
 
 # Your own scenarios, and scorers that need no training: see docs/extending.md.

@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 FOLDER = Path(__file__).parents[1] / "notebooks"
 SMALL = """
 OVERRIDES = ["debug=smoke", "instance=generated", "scenario=30L", "generator.num_clients=30"]
-OVERRIDES += ["labels.validation_days=4"]
+OVERRIDES += ["labels.validation_days=4", "pictures=false"]
 VARIANTS, SEEDS, SHARES, LIMITS, OUT = ["full", "depth_0"], [0], [0.0, 0.5], [0.02], "runs"
 """
 FACTS = {  # Of each one's `table`.

@@ -5,6 +5,7 @@ defaults:
 
 instance: [X-n101-k25, X-n106-k14, X-n129-k18] # On easier ones, all variants do alike.
 scenario: 20M
+pictures: false
 labels:
   test_days: 0
 model:

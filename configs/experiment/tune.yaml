@@ -7,6 +7,7 @@ defaults:
 
 instance: X-n101-k25
 scenario: 20M
+pictures: false
 labels:
   test_days: 0
 regret:

@@ -14,7 +14,7 @@ from tempfile import NamedTemporaryFile
 ROOT = Path(__file__).parents[2]
 MINE = "tests.experiments.run.mine"
 SMALL = ["debug=smoke", "generator.num_clients=30", "evaluation.iterations=200"]
-QUICK = [*SMALL, "regret.shares=[]"]
+QUICK = [*SMALL, "regret.shares=[]", "pictures=false"]
 ONE_RUN = [*QUICK, "solver=sisr", "fixing=paper", "evaluation.methods=[gnn]"]
 TRAINING = [*QUICK, "evaluation.methods=[]"]
 

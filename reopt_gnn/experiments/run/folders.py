@@ -41,7 +41,7 @@ BESIDE_TRAINING = (
         "stored",
         "parallel",
     ),
-    *("trainer", "logger", "loggers", "callbacks", "notes"),
+    *("trainer", "logger", "loggers", "callbacks", "pictures", "notes"),
 )
 FREE_ON_RESUMING = (
     *("model.training.epochs", "model.training.patience", "objective.epochs", "baseline", "models"),

@@ -158,19 +158,11 @@ class Protocol:
         return Results(timed, regret, scores, models, trials[0] if trials else None, uses)
 
     def report(self, results: Results) -> None:
-        if curves := {model.name: model.curves for model in results.models if model.curves}:
-            save_figure(self.folder / "learning.png", pictures.learning_figure(curves))
+        if self.config.pictures:
+            self._draw(results)
         if not results.first:
             return
-        evaluator, method, cell = results.first
-        history, days = evaluator.split(cell)
-        plan = evaluator.plan(method.reoptimizer(cell, history, evaluator.solver), days[0])
-        save_figure(self.folder / "day.png", day_figure(cell.depot.old, plan))
-        if results.scores:
-            save_figure(self.folder / "scores.png", pictures.scores_figure(results.scores[0]))
-        if has_regret := len(results.regret) > 0:
-            save_figure(self.folder / "regret.png", pictures.regret_figure(results.regret))
-
+        has_regret = len(results.regret) > 0
         budget = self.budget
         limit = (
             f"{budget.iterations:,} iterations"
@@ -188,6 +180,19 @@ class Protocol:
         text = "\n\n".join(filter(None, paragraphs))
         write_atomically(self.folder / "summary.md", text + "\n")
         show(f"\n{text}")
+
+    def _draw(self, results: Results) -> None:
+        if curves := {model.name: model.curves for model in results.models if model.curves}:
+            save_figure(self.folder / "learning.png", pictures.learning_figure(curves))
+        if results.first:
+            evaluator, method, cell = results.first
+            history, days = evaluator.split(cell)
+            plan = evaluator.plan(method.reoptimizer(cell, history, evaluator.solver), days[0])
+            save_figure(self.folder / "day.png", day_figure(cell.depot.old, plan))
+        if results.scores:
+            save_figure(self.folder / "scores.png", pictures.scores_figure(results.scores[0]))
+        if len(results.regret):
+            save_figure(self.folder / "regret.png", pictures.regret_figure(results.regret))
 
     def _uses(self, methods: Sequence[Method], data: RunData) -> dict[str, list[Measured]]:
         """Of each of a method's scorers, on the cells that it scores. Set fixing needs none."""

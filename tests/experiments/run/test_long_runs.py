@@ -85,7 +85,7 @@ def loopback(monkeypatch):
 
 
 def test_two_processes_share_the_training_days(tmp_path, loopback):
-    done = launch(tmp_path, *ONE_RUN, *DDP, "model.training.batch_size=1")
+    done = launch(tmp_path, *ONE_RUN, *DDP, "model.training.batch_size=1", "pictures=true")
     assert done.returncode == 0, done.stderr
     assert last(tmp_path)["global_step"] == 2 * 3  # Each takes three of the six days.
     assert done.stdout.count("Means of 2 test days") == 1 and (tmp_path / "learning.png").exists()

@@ -118,7 +118,7 @@ def test_an_iteration_budget_repeats_the_whole_run_with_any_workers(tmp_path, ow
         for path in own_cache.glob("labels/*"):
             path.unlink()
         both = [f"parallel.workers={workers}", f"parallel.evaluation_workers={workers}"]
-        rows = train(compose([*SMALL, *both]), tmp_path / str(workers))
+        rows = train(compose([*SMALL, *both, "pictures=false"]), tmp_path / str(workers))
         regret = read_results(tmp_path / str(workers) / "regret.csv")
         return pd.concat([rows.drop(columns="seconds"), regret])
 

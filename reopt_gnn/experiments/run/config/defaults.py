@@ -1,5 +1,7 @@
 """The files in `configs/`, which alone declare the settings, read without Hydra."""
 
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,12 @@ def options(group: str) -> list[str]:
 
 
 def option(group: str, name: str) -> Settings:
-    found: Any = OmegaConf.to_container(OmegaConf.load(CONFIGS / group / f"{name}.yaml"))
-    return found
+    return deepcopy(_parsed((CONFIGS / group / f"{name}.yaml").read_text(encoding="utf-8")))
+
+
+@cache
+def _parsed(text: str) -> Any:
+    return OmegaConf.to_container(OmegaConf.create(text))
 
 
 def usual() -> Settings:

@@ -13,7 +13,17 @@ from reopt_gnn.problem.errors import InputError
 
 # Keys that earlier releases did not have. All but one do by default what those did.
 NEW_KEYS = (
-    *("days", "recorded", "models", "stored", "regret", "uses", "protocol", "labels.quick_effort"),
+    *(
+        "days",
+        "recorded",
+        "models",
+        "stored",
+        "regret",
+        "uses",
+        "pictures",
+        "protocol",
+        "labels.quick_effort",
+    ),
     *("evaluation.instance", "evaluation.scenario", "evaluation.history", "evaluation.threads"),
 )
 AS_BEFORE = {"labels.thorough_days": None}
