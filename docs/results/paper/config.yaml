@@ -4,6 +4,12 @@ rounding: null
 seed: 0
 ckpt_path: pretrained
 train: true
+days: null
+recorded:
+  places: null
+  capacity: null
+  validation_share: 0.15
+  test_share: 0.2
 generator:
   num_clients: 100
   depot: random
@@ -14,13 +20,16 @@ generator:
 labels:
   learning_days: 95
   validation_days: 10
+  training_days: null
   test_days: 5
   seed: 0
+  thorough_days: null
   learning:
     runs: 2
     effort: 1500
     seconds: null
   polish: 1.6
+  quick_effort: 200
   reference:
     runs: 4
     effort: 8000
@@ -32,6 +41,11 @@ labels:
 extra:
   other_scenario_days: 0
   corpus: null
+models: {}
+stored: {}
+protocol:
+  _target_: reopt_gnn.experiments.paper.protocol.Paper
+pictures: true
 notes: null
 scenarios: {}
 scorers:
@@ -48,6 +62,26 @@ scorers:
     _target_: reopt_gnn.models.baselines.Detour
   unchanged:
     _target_: reopt_gnn.models.baselines.UnchangedRoutes
+regret:
+  shares:
+  - 0.2
+  - 0.4
+  - 0.6
+  - 0.8
+  effort: 400
+  also:
+  - random
+uses:
+  methods:
+  - gnn
+  days: 45
+  shares:
+  - 0.25
+  - 0.45
+  - 0.65
+  releases:
+  - 0.0
+  - 0.3
 evaluation:
   methods:
   - gnn
@@ -57,7 +91,10 @@ evaluation:
   - warm
   - cold
   days: test
-  time_limit: 0.1
+  instance: null
+  scenario: null
+  history: target
+  time_limit: 0.25
   iterations: null
   threads: 1
   thresholds:
@@ -67,8 +104,7 @@ evaluation:
   - 0.9
   - 0.95
   - 0.98
-  - 1.0
-  threshold_days: 16
+  threshold_days: 40
 model:
   name: gnn
   per: instance
@@ -81,6 +117,12 @@ model:
     without: []
     history_prior: true
     route_pooling: true
+    history: true
+    embeddings: false
+  module:
+    _target_: reopt_gnn.training.module.EdgeClassifier
+  datamodule:
+    _target_: reopt_gnn.training.datamodule.DayModule
   training:
     epochs: 8
     batch_size: 8
@@ -104,6 +146,10 @@ baseline:
     - 32
     - 32
     - 32
+  module:
+    _target_: reopt_gnn.training.module.EdgeClassifier
+  datamodule:
+    _target_: reopt_gnn.training.datamodule.DayModule
   training:
     epochs: 1000
     batch_size: 32
@@ -143,7 +189,8 @@ parallel:
   threads: 1
 paper:
   gnn_scenarios: all
-  default_time_limit: 0.3
+  gnn_runs: outputs/worth_cost
+  default_time_limit: 0.1
   exact:
     scenarios:
     - 10S
