@@ -1,7 +1,7 @@
 """Which edges are to blame for a dear plan.
 
 REINFORCE would blame every edge in which two choices differ. But an edge that the cheaper plan
-drives anyway did no harm. Sparing those doubles what a solve teaches.
+drives anyway did no harm. Sparing those lets each solve teach more.
 """
 
 from collections.abc import Sequence

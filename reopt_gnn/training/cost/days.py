@@ -12,7 +12,7 @@ from pytorch_lightning import LightningDataModule
 from torch.utils.data import DataLoader
 from torch_geometric.data import Batch
 
-from reopt_gnn.data.cells import HISTORY_DAYS, Cell
+from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.labelling import draw
 from reopt_gnn.evaluation.choices import Site
 from reopt_gnn.evaluation.thresholds import spread
@@ -38,7 +38,7 @@ class Source:
 
     @cached_property
     def history(self) -> list[Day]:
-        return self.cells[0].split("validation")[0][-HISTORY_DAYS:]
+        return self.cells[0].split("validation")[0]
 
     @cached_property
     def site(self) -> Site:
