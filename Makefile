@@ -23,4 +23,5 @@ lint: setup
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[exact]' \
 		|| echo "The exact solver cannot be installed here. All else works, and its tests skip."
+	$(BIN)/reopt-gnn compile
 	touch $@

@@ -3,3 +3,5 @@ defaults:
   - override /objective: cost
 
 ablation: cost
+objective:
+  epochs: 3

@@ -8,6 +8,8 @@ scenario: 20M
 pictures: false
 labels:
   test_days: 0
+  training_days: 1000 # A third of the main job's, to fit two cores.
+  validation_days: 60
 model:
   per: instance
 regret:

@@ -1,8 +1,9 @@
 """The benchmark's days and their references."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from reopt_gnn.data.cells import LabelPlan
 from reopt_gnn.data.depots import Depot, open_depot
@@ -11,6 +12,7 @@ from reopt_gnn.data.labelling import Series
 from reopt_gnn.data.references import HGS_SECONDS, reference_days
 from reopt_gnn.data.store import LabelFile, digest
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES, checksums
+from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.scenarios import SCENARIOS, Scenario
 from reopt_gnn.problem.solution import Day, Routes, routes_cost
 
@@ -45,6 +47,14 @@ class Case:
         return routes_cost(self.depot.instance, routes)
 
 
+def beside_data(name: str) -> Path:
+    """A folder of instances that lies beside the one in REOPT_GNN_DATA."""
+    folder = Path(os.environ.get("REOPT_GNN_DATA", "cvrplib")).resolve().parent / name
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. See docs/benchmarks.md.")
+    return folder
+
+
 def x_instances(least: int, most: int) -> list[str]:
     """The X instances of that many nodes that no model has seen, smallest first."""
     names = {PurePosixPath(path).stem for path in checksums()}.difference(PAPER_INSTANCES)
@@ -57,40 +67,40 @@ def small_set(workers: int = -1) -> list[Case]:
     depots = [open_depot(name) for name in PAPER_INSTANCES]
     cells = [(depot, scenario) for depot in depots for scenario in SCENARIOS]
     histories = _histories(depots, LabelPlan(test_days=0), workers)
-    return _cases(cells, 1, LabelPlan().reference, HGS_SECONDS, histories, workers)
+    return drawn_days(cells, 1, LabelPlan().reference, HGS_SECONDS, histories, workers)
 
 
 def large_set(workers: int = -1) -> list[Case]:
     """Every other X instance of 200 to 1,001 nodes, taking the scenarios in turn."""
-    return _x_days(x_instances(200, 1001)[::2], Labeller(runs=1, effort=30_000), workers)
+    return x_days(x_instances(200, 1001)[::2], Labeller(runs=1, effort=30_000), workers)
 
 
 def tuning_set(workers: int = -1) -> list[Case]:
     """Every third of the X instances that the large set leaves out. Choices are made on these."""
-    return _x_days(x_instances(200, 1001)[1::6], Labeller(runs=1, effort=15_000), workers)
+    return x_days(x_instances(200, 1001)[1::6], Labeller(runs=1, effort=15_000), workers)
 
 
 def city_set(scenario: str, workers: int = -1) -> list[Case]:
     """A day of each city. The best run of the race becomes its reference."""
     cells = [(open_depot(name), scenario) for name in CITIES]
-    return _cases(cells, 1, Labeller(runs=1, effort=20), 0, {}, workers)
+    return drawn_days(cells, 1, Labeller(runs=1, effort=20), 0, {}, workers)
 
 
 def tuning_cities(workers: int = -1) -> list[Case]:
     """Two days of each of the two smallest cities, under a scenario that is not reported."""
     cells = [(open_depot(name), "shuffle21") for name in CITIES[:2]]
-    return _cases(cells, 2, Labeller(runs=1, effort=2000), 0, {}, workers)
+    return drawn_days(cells, 2, Labeller(runs=1, effort=2000), 0, {}, workers)
 
 
-def _x_days(names: list[str], reference: Labeller, workers: int) -> list[Case]:
+def x_days(names: list[str], reference: Labeller, workers: int) -> list[Case]:
     cells = [(open_depot(name), SCENARIOS[4 * i % 9]) for i, name in enumerate(names)]
-    return _cases(cells, 1, reference, 0, {}, workers)
+    return drawn_days(cells, 1, reference, 0, {}, workers)
 
 
 def unseen_set(workers: int = -1) -> list[Case]:
     """Three 20M days of each other X instance up to 200 nodes."""
     cells = [(open_depot(name), "20M") for name in x_instances(100, 200)]
-    return _cases(cells, 3, LabelPlan().reference, 4, {}, workers)
+    return drawn_days(cells, 3, LabelPlan().reference, 4, {}, workers)
 
 
 def history_set(workers: int = -1) -> list[Case]:
@@ -98,7 +108,7 @@ def history_set(workers: int = -1) -> list[Case]:
     depots = [open_depot(name) for name in x_instances(100, 200)[::4]]
     cells = [(depot, "20M") for depot in depots]
     histories = _histories(depots, LabelPlan(test_days=0, polish=0), workers)
-    return _cases(cells, 8, LabelPlan().reference, 4, histories, workers)
+    return drawn_days(cells, 8, LabelPlan().reference, 4, histories, workers)
 
 
 def _histories(depots: list[Depot], plan: LabelPlan, workers: int) -> dict[Depot, list[Day]]:
@@ -106,7 +116,7 @@ def _histories(depots: list[Depot], plan: LabelPlan, workers: int) -> dict[Depot
     return {cell.depot: cell.learning for cell in cells}
 
 
-def _cases(
+def drawn_days(
     cells: list[tuple[Depot, str]],
     count: int,
     reference: Labeller,
@@ -114,6 +124,7 @@ def _cases(
     histories: dict[Depot, list[Day]],
     workers: int,
 ) -> list[Case]:
+    """`count` test days of each depot and scenario."""
     ours = [
         Series(depot.instance, depot.old.routes, Scenario.named(name), "test", count, reference)
         for depot, name in cells

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from reopt_gnn.api import load_model
-from reopt_gnn.benchmark import cases, limits, report, roads, start_up
+from reopt_gnn.benchmark import backwards, cases, limits, report, roads, start_up
 from reopt_gnn.benchmark.contenders import CITY_SETS, PAIRS, contenders
 from reopt_gnn.benchmark.race import race
 from reopt_gnn.benchmark.release.contender import RELEASE_PAIRS, release_contenders
@@ -25,6 +25,8 @@ from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.solvers.adapting import require
 
 SETS: dict[str, Callable[[], list[cases.Case]]] = {
+    **{f"backwards-{size}": partial(backwards.backwards, size) for size in backwards.SIZES},
+    **{f"forwards-{size}": partial(backwards.forwards, size) for size in backwards.SIZES},
     "small": cases.small_set,
     "large": cases.large_set,
     **{name: partial(cases.city_set, scenario) for name, scenario in CITY_SETS.items()},
@@ -36,16 +38,20 @@ SETS: dict[str, Callable[[], list[cases.Case]]] = {
 }
 TABLES: dict[str, Callable[[str], pd.DataFrame]] = {
     "scratch": lambda model: limits.from_scratch(),
+    "rio": lambda model: limits.rio(),
     "growth": limits.growth,
     "ghent": limits.huge_day,
     "start-up": lambda model: start_up.command_times(model),
     "largest": lambda model: limits.largest_day(),
 }
+DRAWN = ("backwards-small", "backwards-large", "small", "large")
+GROUPS = {way: [f"{way}-{size}" for size in backwards.SIZES] for way in ("backwards", "forwards")}
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=[*SETS, *TABLES], default=[*SETS, *TABLES])
+    parts = [*SETS, *TABLES]
+    parser.add_argument("--parts", nargs="+", choices=[*GROUPS, *parts], default=parts)
     parser.add_argument("--out", type=Path, default=Path("outputs/benchmark"))
     parser.add_argument("--model", default="pretrained")
     parser.add_argument("--seeds", type=int, default=3, help="for all but peers and long limits")
@@ -54,6 +60,7 @@ def main() -> None:
     parser.add_argument("--shallow", metavar="MODEL", help="adds this GNN of depth 0")
     parser.add_argument("--references-only", action="store_true", help="the untimed part")
     options = parser.parse_args()
+    options.parts = [part for name in options.parts for part in GROUPS.get(name, [name])]
     check_count(options.seeds, "--seeds", least=1)
     require("hygese", extra="hgs")
     model = Pretrained() if options.model == "pretrained" else load_model(options.model)
@@ -72,9 +79,9 @@ def main() -> None:
             field = contenders(name, model, options.filo2, shallow)
             earlier = release_contenders(name, release)
             path = folder / f"{name}.csv"
-            rows = race(days[name], field + earlier, options.seeds, path, name in CITY_SETS)
+            rows = race(days[name], field + earlier, options.seeds, path, "cities" in name)
             means[name] = _report_set(folder, name, rows, [one.name for one in earlier])
-    if timed := {name: means[name] for name in ("small", "large") if name in means}:
+    if timed := {name: means[name] for name in means if name in DRAWN}:
         save_figure(folder / "gap-time.png", report.time_figure(timed))
     if "history" in means:
         save_figure(folder / "gap-history.png", report.history_figure(means["history"]))
@@ -114,7 +121,7 @@ def _report_set(folder: Path, name: str, rows: pd.DataFrame, earlier: list[str])
 
 
 def _text(name: str, rows: pd.DataFrame, pairs: Sequence[report.Pair]) -> str:
-    if name in CITY_SETS:
+    if "cities" in name:
         return report.set_report(rows, report.city_table(rows), pairs)
     across = ("history_days", "days") if name == "history" else ("limit", "s")
     return report.set_report(rows, report.gap_table(report.summary(rows), *across), pairs)

@@ -22,12 +22,14 @@ from reopt_gnn.solvers.sisr import SISR
 
 ALL_DAYS = 95
 CITY_SETS = {"cities": "shuffle20", "cities-few": "more10"}  # Their limits are in ms a client.
+QUICK_LIMITS = {"small": 0.1, "large": 0.2, "cities": 0.3}
 HOLD = Fixing(threshold=1.0, hold=True)
 # Fixed to the end, so that the cost shows how well edges are ranked.
 HALF = Fixing(share=0.5, release=0.0)
 GUIDED = ("GNN", "GNN, holding", "length, holding")
 UNTUNED = ("PyVRP defaults, old routes", "PyVRP defaults, repaired")
 PAIRS: dict[str, list[Pair]] = {
+    "backwards-large": [(("SISR, 2 threads", 0.25), ("SISR", 0.45))],
     "small": [
         (("GNN + history", 0.1), ("SISR + history", 0.1)),
         (("SISR + history", 0.1), ("SISR", 0.1)),
@@ -118,6 +120,13 @@ def contenders(
             Contender("length, holding", (limit,), Shortness(), fixing=HOLD),
         ]
 
+    if name == "backwards-small":
+        return [Contender("SISR", (0.1, 0.5), seeded_up_to=0.1), *peers(1)]
+    if name == "backwards-large":
+        two = Contender("SISR, 2 threads", (0.25,), threads=2)
+        return [Contender("SISR", (0.05, 0.2, 0.45, 1)), two, *peers(1)]
+    if name.startswith(("forwards", "backwards")):
+        return [Contender("SISR", (QUICK_LIMITS[name.partition("-")[2]],))]
     if name.startswith("windows"):
         limits = (1, 5) if name == "windows-large" else (0.3,)
         return [

@@ -3,6 +3,7 @@
 import multiprocessing
 import re
 import tracemalloc
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from time import perf_counter
@@ -13,11 +14,16 @@ import pandas as pd
 from tqdm import tqdm
 
 from reopt_gnn.api import Reoptimizer
+from reopt_gnn.benchmark.cases import beside_data
 from reopt_gnn.data.depots import open_depot
 from reopt_gnn.io.benchmarks import PAPER_INSTANCES
+from reopt_gnn.io.tables.stops import read_stops
+from reopt_gnn.problem.errors import InputWarning
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.scenarios import Scenario
 from reopt_gnn.problem.solution import Routes, edges_kept, route_edges
+
+RIO = {"day-0": 498.3, "day-3": 388.3}  # The best that any long search of ours has found.
 
 
 def from_scratch(seconds: float = 5.0) -> pd.DataFrame:
@@ -28,6 +34,19 @@ def from_scratch(seconds: float = 5.0) -> pd.DataFrame:
         rows.append({"instance": depot.instance.name, "cost": cost, "gap_percent": gap})
     mean = {"instance": "mean", "gap_percent": np.mean([row["gap_percent"] for row in rows])}
     return pd.DataFrame([*rows, mean])
+
+
+def rio(seconds: float = 1.0, seeds: int = 8) -> pd.DataFrame:
+    """Two days of parcels in clusters (LoggiBUD), with no old plan."""
+    rows = []
+    for name, best in tqdm(RIO.items(), desc="Rio"):
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # Ids occur twice.
+            instance = read_stops(beside_data("real") / "rio" / f"{name}.csv", capacity=180)
+        reoptimizer = Reoptimizer(instance, None)
+        costs = [reoptimizer.solve(instance.demands, seconds, seed=s).cost for s in range(seeds)]
+        gaps = 100 * (np.array(costs) / best - 1)
+        rows.append({"day": name, "best": best, "gap_percent": gaps.mean(), "worst": gaps.max()})
+    return pd.DataFrame(rows)
 
 
 def growth(model: str, sizes: tuple[int, ...] = (100, 1000, 10_000)) -> pd.DataFrame:

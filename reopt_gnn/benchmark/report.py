@@ -84,6 +84,9 @@ def set_report(rows: pd.DataFrame, table: str, pairs: Sequence[Pair]) -> str:
         for run in scored.itertuples()
     ]
     lines += [paired(rows, a, b) for a, b in pairs if {a[0], b[0]} <= set(rows.method)]
+    ours = rows[rows.method == "SISR"].groupby(["limit", *DAY])["gap_percent"].mean()
+    for limit, gaps in ours.groupby("limit"):
+        lines.append(f"Worst day of SISR at {limit:g}: {gaps.max():.2f}% on {gaps.idxmax()[1]}")
     used = rows[rows.method.isin(OURS) & (rows.limit >= 0.05)].time_used
     if len(used):
         lines.append(

@@ -1,12 +1,10 @@
 """The benchmark's days with one-way roads, and with time windows."""
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
-from reopt_gnn.benchmark.cases import Case, large_set
+from reopt_gnn.benchmark.cases import Case, beside_data, large_set
 from reopt_gnn.data.depots import Depot, able_labeller
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
@@ -45,7 +43,7 @@ def directed_set(workers: int = -1) -> list[Case]:
 
 def windows_set(names: tuple[str, ...], seed: int = 0, workers: int = -1) -> list[Case]:
     """For each instance a 20M day, and one on which windows move. Tuning takes another `seed`."""
-    folder = Path(os.environ.get("REOPT_GNN_DATA", "cvrplib")).resolve().parent / "windows"
+    folder = beside_data("windows")
     draws: list[tuple[Depot, str, Draws | None]] = []
     for name in names:
         if not (paths := [p for p in folder.glob(f"{name}.*") if p.suffix in (".txt", ".vrp")]):

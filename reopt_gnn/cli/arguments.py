@@ -49,6 +49,7 @@ def parser() -> Parser:
     _solve(command("solve", "plan days, starting from the old plan"))
     _fit(command("fit", "fine-tune the model for one depot"))
     _check(command("check", "validate and cost a solution"))
+    commands.add_parser("compile", help="compile the searches now, and not at their first use")
     commands.add_parser("train", help="run the research job; takes Hydra's key=value arguments")
     return top
 

@@ -3,6 +3,7 @@
 import json
 import os
 from argparse import Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from reopt_gnn.cli.inputs import (
 from reopt_gnn.cli.own_network import own_network
 from reopt_gnn.cli.report import report, sentence
 from reopt_gnn.data.records import read_history, record_day
-from reopt_gnn.io.console import show
+from reopt_gnn.io.console import Interrupt, show
 from reopt_gnn.io.plans import SUFFIXES, check_format, read_plan, write_plan
 from reopt_gnn.io.storage import check_target
 from reopt_gnn.io.tables.demands import Changes
@@ -28,6 +29,7 @@ from reopt_gnn.problem.day import check_day
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Day
+from reopt_gnn.solvers.abilities import abilities_of
 
 
 def run(options: Namespace) -> None:
@@ -63,16 +65,17 @@ def run(options: Namespace) -> None:
     reoptimizer = Reoptimizer(instance, old, history, model, options.solver, fixing=fixing)
 
     reports, budget = [], (options.time_limit, options.iterations, options.seed)
+    interrupt, can_stop = Interrupt(), abilities_of(reoptimizer.solver).stops_early
+    orders |= {"threads": options.threads, "driven": driven, "stop": interrupt}
     for index, (demands, windows) in enumerate(days):
-        plan = reoptimizer.solve(
-            demands, *budget, threads=options.threads, driven=driven, windows=windows, **orders
-        )
-        write_plan(outputs[index], plan, instance, skip)
-        if options.record:
+        with interrupt.deferred() if can_stop else nullcontext():
+            plan = reoptimizer.solve(demands, *budget, windows=windows, **orders)
+            write_plan(outputs[index], plan, instance, skip)
+        if options.record and not interrupt.is_set():
             served = demands.copy()
             served[skip] = 0
             record_day(options.history, instance, Day(served, plan.routes))
-        if pictures:
+        if pictures and not interrupt.is_set():
             from reopt_gnn.drawing import day_figure, save_figure
 
             save_figure(pictures[index], day_figure(plan.old, plan))
@@ -80,8 +83,11 @@ def run(options: Namespace) -> None:
         reports.append(names | report(old, plan, skip))
         if not options.json:
             show(sentence(reports[-1]))
+        if interrupt.is_set():
+            break
     if options.json:
         show(json.dumps({"version": 1, "days": reports}, indent=2))
+    interrupt.end_if_set(f"{reports[-1]['out']} has the best plan so far.")
 
 
 def _outputs(options: Namespace, instance: Instance, sources: list[Path]) -> list[Path]:

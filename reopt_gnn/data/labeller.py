@@ -15,7 +15,7 @@ from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
 
 TIMED_ITERATION = 150
-REVISION = 2  # Raise it when a change to the search or to the draws alters the labels.
+REVISION = 3  # Raise it when a change to the search or to the draws alters the labels.
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,39 @@ def plain_endings() -> Iterator[None]:
         raise SystemExit(1) from None
 
 
+class Interrupt(threading.Event):
+    """Set by the first Ctrl-C or SIGTERM within `deferred`. A second one acts as usual."""
+
+    _number = 0
+
+    @contextmanager
+    def deferred(self) -> Iterator[None]:
+        is_main = threading.current_thread() is threading.main_thread()
+        numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+        usual = {n: handler for n in numbers if callable(handler := signal.getsignal(n))}
+
+        def restore() -> None:
+            for number, handler in usual.items():
+                signal.signal(number, handler)
+
+        def note(number: int, _: object) -> None:
+            restore()
+            self._number = number
+            self.set()
+
+        for number in usual:
+            signal.signal(number, note)
+        try:
+            yield
+        finally:
+            restore()
+
+    def end_if_set(self, message: str) -> None:
+        if self.is_set():
+            say("error", f"interrupted. {message}")
+            raise SystemExit(128 + self._number)
+
+
 @contextmanager
 def _unwinding_on_sigterm() -> Iterator[None]:
     """By default Python would die on the spot, and leave its child processes behind."""

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,6 +131,7 @@ class Pipeline:
         max_vehicles: int | None = None,
         move_cost: float = 0.0,
         windows: ArrayLike | None = None,
+        stop: Event | None = None,
     ) -> Plan:
         """Plan a day within `time_limit` seconds (1 by default), or repeatably in `iterations`.
 
@@ -137,7 +139,7 @@ class Pipeline:
         docs/api.md explains the arguments.
         """
         unlimited = time_limit is None and iterations is None
-        budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads)
+        budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads, stop)
         timer = Timer(budget, self.instance.num_nodes)
         check_count(seed, "The seed")
         day = check_day(

@@ -104,6 +104,12 @@ class Instance:
     def check_demands(self, demands: ArrayLike) -> IntArray:
         return self.loads.check(demands, self.places)
 
+    def with_demands(self, demands: ArrayLike) -> "Instance":
+        """This instance with other base demands."""
+        other = self._copy()
+        other._set_loads(replace(self.loads, demands=self.check_demands(demands)))
+        return other
+
     @property
     def integral(self) -> "Instance":
         """This instance with integer loads, which the pipeline works on."""

@@ -19,6 +19,7 @@ class Abilities:
         chain_load: The share of a vehicle that repair cuts its chains down to.
         uses_threads: Whether it heeds `Budget.threads`.
         uses_firmness: Whether it heeds `ContractedProblem.firmness`.
+        stops_early: Whether it returns soon after `Budget.stop` is set.
         fixing_share: From the numbers of clients and of starts and a budget, the most of that
             budget that it should search before the release.
         warm_up: Loads or compiles what a problem needs. The day's clock stands still meanwhile.
@@ -32,6 +33,7 @@ class Abilities:
     uses_firmness: bool = False
     fixing_share: Callable[[int, int, Budget], float] | None = None
     warm_up: Callable[[ContractedProblem], None] | None = None
+    stops_early: bool = False
 
 
 _DEFAULTS = Abilities()

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
+from threading import Event
 from typing import Literal, Protocol, runtime_checkable
 
 from reopt_gnn.problem.errors import InputError, check_count
@@ -18,12 +19,13 @@ Status = Literal["heuristic", "optimal", "timeout", "failed"]
 class Budget:
     """Wall seconds for the whole call, set-up included, or iterations, which are repeatable.
 
-    Each of the `threads` has all of it.
+    Each of the `threads` has all of it. Once `stop` is set, a solver may return what it has.
     """
 
     seconds: float | None = None
     iterations: int | None = None
     threads: int = 1
+    stop: Event | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if (self.seconds is None) == (self.iterations is None):
@@ -39,6 +41,15 @@ class Budget:
         check_count(self.threads, "The number of threads", least=1)
         if self.threads > MAX_THREADS:
             raise InputError(f"{self.threads} threads is above the limit of {MAX_THREADS}.")
+        if self.stop is not None and not isinstance(self.stop, Event):
+            raise InputError(f"stop must be a threading.Event, not {self.stop!r}.")
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    def stoppable(self) -> "Budget":
+        return replace(self, stop=self.stop or Event())
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,9 @@ class PyVRP:
 
     tuned: bool = True
     contract: bool = True
-    abilities = Abilities(honours=("direction", "fleet", "timing"), gains_from_fixing=False)
+    abilities = Abilities(
+        honours=("direction", "fleet", "timing"), gains_from_fixing=False, stops_early=True
+    )
 
     def solve(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
@@ -183,7 +185,8 @@ def _within_fleet(problem: ContractedProblem, visits: Visits) -> Visits:
 
 def _stop(budget: Budget, began: float) -> StoppingCriterion:
     if budget.iterations is not None:
-        return MaxIterations(budget.iterations)
+        is_spent = MaxIterations(budget.iterations)
+        return lambda best_cost: is_spent(best_cost) or budget.is_stopped
     assert budget.seconds is not None
     deadline = began + budget.seconds  # PyVRP's MaxRuntime would leave the set-up out.
-    return lambda best_cost: perf_counter() >= deadline
+    return lambda best_cost: perf_counter() >= deadline or budget.is_stopped

@@ -19,7 +19,7 @@ from reopt_gnn.solvers.sisr.population.partition_crossover import merged
 from reopt_gnn.solvers.sisr.runtime.clock import Clock
 from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
 from reopt_gnn.solvers.sisr.transfers.search import Transfers
-from reopt_gnn.solvers.sisr.tuning import Tuning
+from reopt_gnn.solvers.sisr.tuning import TRANSFERS_SET_UP, WHOLE_SET_UP, Tuning
 
 
 class Search:
@@ -40,14 +40,16 @@ class Search:
         is_changed = is_changed | ~np.isin(np.arange(size), starts[0] >> 1, kind="table")
         tour, is_disturbed = self._repaired(two_opt(self.items, first)), is_changed
         is_disturbed[differing(first, tour)] = True
-        if size <= tuning.largest_whole and clock.progress() < 1:
-            until, focus = clock.progress() + tuning.whole_share, np.flatnonzero(is_disturbed)
+        if size <= tuning.largest_whole and clock.left() > WHOLE_SET_UP * size**2:
+            share = tuning.scratch_share if heat > 1 else tuning.whole_share
+            until, focus = clock.progress() + share, np.flatnonzero(is_disturbed)
             tour = self._whole([tour, *starts[1:]], until, heat, focus, 1.0)
             is_disturbed[differing(first, tour)] = True
         regions = RegionSearch(self.items, is_disturbed, clock, tuning, self.rng, self.pool)
         for left in range(tuning.rounds, 0, -1):
             tour = regions.improve(tour, clock.progress() + (1 - clock.progress()) / left)
-            if left > 1:  # Only transfers carry load from one region to another.
+            # Only transfers carry load from one region to another.
+            if left > 1 and clock.left() > TRANSFERS_SET_UP * size:
                 transfers = Transfers(self.items, tour, tuning)
                 transfers.shorten(
                     clock, clock.progress() + tuning.shorten_share / 2, differing(first, tour)

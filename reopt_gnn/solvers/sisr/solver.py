@@ -57,6 +57,7 @@ class SISR:
         chain_load=CHAIN_LOAD,
         uses_threads=True,
         uses_firmness=True,
+        stops_early=True,
         fixing_share=_fixing_share,
         warm_up=_warm_up,
     )
@@ -67,7 +68,7 @@ class SISR:
         require_honoured(self, problem)
         if not problem.chains:
             return Result([])
-        return bundles_first(self._search, problem, starts, budget, seed)
+        return bundles_first(self._search, problem, starts, budget.stoppable(), seed)
 
     def _search(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
@@ -82,7 +83,7 @@ class SISR:
             return Result(as_visits(made_feasible(items, tours[0])))
         is_changed = self._changed(problem) | (not warm)
         heat = 1.0 if warm else self.tuning.scratch_heat
-        with ThreadPool(budget.threads) as pool:
+        with ThreadPool(budget.threads, budget.stop) as pool:
             if problem.move_cost and problem.old:  # Its imports are slow, and few days need it.
                 from reopt_gnn.solvers.sisr.move_cost.search import MoveCostSearch
 
@@ -131,4 +132,4 @@ def _load_kernel(directed: bool, has_move_cost: bool) -> None:
     problem = ContractedProblem.whole(instance, instance.demands)
     day = replace(problem.day, directed=directed, move_cost=float(has_move_cost))
     problem = problem.but(day=day, old=start)
-    SISR(Tuning(large=0, repair_share=0.3)).solve(problem, [start], Budget(iterations=2000), 0)
+    SISR(Tuning(large=0, repair_share=0.3)).solve(problem, [start], Budget(iterations=4000), 0)

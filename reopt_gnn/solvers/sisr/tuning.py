@@ -11,11 +11,11 @@ class Tuning:
     """The name of a field that is changed becomes part of the name of stored labels."""
 
     # Annealing
-    hot: float = 0.32
-    cold: float = 0.18
+    hot: float = 0.3
+    cold: float = 0.19
     quench: float = 0.5  # The end of a run is this much colder still.
     recovery: float = 65  # With fewer iterations for each item, a run starts cooler.
-    scratch_heat: float = 6.0
+    scratch_heat: float = 22.0  # Enough to move whole clusters, which lie many spacings apart.
     child_heat: float = 0.9
     first_price: float = 9.0  # Of overload.
     price_swing: float = 10.0  # How far the price's logarithm can rise within a run,
@@ -28,8 +28,8 @@ class Tuning:
     focus: int = 7  # How much likelier a ruin is where plans differ.
 
     # The population
-    population: float = 0.32
-    lone_population: float = 0.75
+    population: float = 0.4
+    lone_population: float = 1.0
     founding_share: float = 0.48
     children: float = 1.7
     crossover_rate: float = 0.5
@@ -40,13 +40,13 @@ class Tuning:
 
     # Transfers; see `transfers.state.SETTINGS`
     load_unit: float = 0.04
-    relief: float = 1.5
-    cure: float = 1.0
-    margin: float = 0.4
+    relief: float = 2.2
+    cure: float = 2.2
+    margin: float = 0.25
     again: float = 0.3
-    ceiling: float = 10.0
-    bulk: float = 2.0
-    neighbours: int = 12
+    ceiling: float = 7.0
+    bulk: float = 1.4
+    neighbours: int = 11
     given: int = 2
     chain_work: int = 14  # Units of a transfer's work that take as long as an iteration.
     chain_price: float = 0.025  # Of a new edge, in the first repair of a large plan.
@@ -56,12 +56,13 @@ class Tuning:
     largest_whole: int = 1200  # Beyond this, only regions are annealed.
     repair_share: float = 0.6  # The most that the first repair takes of the budget,
     shorten_share: float = 0.15  # and the search for transfers that gain.
-    whole_share: float = 0.25
+    whole_share: float = 0.33
+    scratch_share: float = 0.8  # The same, with no plan to start from.
     rounds: int = 2
-    region_size: int = 130
-    region_effort: float = 2.2
-    region_heat: float = 0.5
-    probe_rate: float = 0.05  # The least share of regions that lie where nothing has changed.
+    region_size: int = 160
+    region_effort: float = 2.6
+    region_heat: float = 0.8
+    probe_rate: float = 0.15  # The least share of regions that lie where nothing has changed.
 
 
 # The solver
@@ -70,6 +71,9 @@ FIXING_EFFORT = 500  # Iterations for each client before a release.
 FIXING_STARTS = 30  # This many starts halve it.
 NOMINAL_RATE = 700_000  # Iterations a second. It only plans how a time limit is divided.
 FINISH_SECONDS = 1e-6  # For each item: what follows the search.
+# A phase is left out unless this many iterations are left, or else its set-up would overrun:
+WHOLE_SET_UP, TRANSFERS_SET_UP = 0.004, 1.0  # for each pair of items, for each item,
+REGION_SET_UP = 4.0  # and for each item of a region.
 
 # The model
 MAX_DENSE_NODES = 1500  # Beyond this, computing a distance beats fetching it from memory.
@@ -87,10 +91,13 @@ MAX_STRINGS = 4  # In a move.
 MAX_STRING = 4  # Pieces in a string.
 SPLIT_RATE = 0.1  # Strings that leave a stretch in place.
 TAIL_RATE = 0.05  # Moves that take tails as single pieces, so that routes can swap them.
+CLUSTER_RATE = 0.15  # Moves whose pieces are clusters, which end at edges as long as the longest
+CLUSTER_DRAWS = 30  # of up to this many,
+LEAST_REACH = 2.0  # if it is longer than this.
 DRIFT_RATE = 0.2  # Moves in which each string lies near the last, and not near the first.
-OVERLOAD_FOCUS = 0.8  # Moves centred on an overloaded route, while there is one,
+OVERLOAD_FOCUS = 0.85  # Moves centred on an overloaded route, while there is one,
 FOCUS_TRIES = 64  # if this many draws find it.
-RECENT_FOCUS = 0.25  # Moves centred where an earlier one has just changed something.
+RECENT_FOCUS = 0.18  # Moves centred where an earlier one has just changed something.
 RECENT = 32  # Changed items that are remembered for that; a power of two.
 LEAST_CHANGE = 1e-3  # Of the temperature. Most moves change less, as they put everything back.
 
@@ -108,6 +115,9 @@ QUENCH_AFTER = 0.8  # Of a run.
 LEAST_PRICE, MOST_PRICE = 0.1, 1e4  # Of overload.
 SLOWEST_PRICE_RATE, FASTEST_PRICE_RATE = 4e-4, 5e-3  # Its logarithm's rise in an iteration.
 PRICE_MEMORY = 0.3  # The weight of a run's last price in the next run's first.
+WEIGHT_PERIOD = 32  # Every so many iterations, the price in an overloaded route
+WEIGHT_RISE = 0.2  # rises by this share of the common one,
+WEIGHT_FALL = 0.04  # and that in another falls back by this share.
 LEAST_EDGE_PRICE = 1e-4  # Enough to decide between equals in single precision.
 SLICE = 800  # Iterations between two looks at the clock.
 LONG_ROUTE = 25  # Longer ones make iterations slower, and so slices shorter.

@@ -7,7 +7,7 @@ from reopt_gnn.solvers.sisr.annealing.recreate import recreate
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
 from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step
-from reopt_gnn.solvers.sisr.tuning import LEAST_CHANGE, RECENT
+from reopt_gnn.solvers.sisr.tuning import LEAST_CHANGE, RECENT, WEIGHT_FALL, WEIGHT_PERIOD, WEIGHT_RISE
 
 
 @step
@@ -76,10 +76,19 @@ def keep_if_best(state: State) -> None:
 
 @step
 def adapt_price(state: State) -> None:
-    """Overload gets dearer while there is any, and cheaper while there is none."""
+    """Overload gets dearer while there is any, and cheaper while there is none.
+
+    It also gets dearer in a route that stays overloaded, so that it wanders on until it finds room.
+    """
     now = state.counters[0]
     factor = now.price_up if now.overloaded else now.price_down
     now.price = min(max(now.price * factor, now.min_price), now.max_price)
+    for route in range(now.routes_used if now.iteration % WEIGHT_PERIOD == 0 else 0):
+        record = state.routes[route]
+        if now.capacity < record.load < UNUSED:
+            record.weight += WEIGHT_RISE
+        else:
+            record.weight -= WEIGHT_FALL * (record.weight - 1)
 
 
 @entry

@@ -10,7 +10,7 @@ from reopt_gnn.problem.instance import IntArray
 from reopt_gnn.solvers.sisr.annealing import state as records
 from reopt_gnn.solvers.sisr.annealing.anneal import anneal
 from reopt_gnn.solvers.sisr.annealing.state import MAX_PIECES, State
-from reopt_gnn.solvers.sisr.annealing.tours import load_tour, measure, read_tour
+from reopt_gnn.solvers.sisr.annealing.tours import load_tour, measure, price_new_edges, read_tour
 from reopt_gnn.solvers.sisr.model.items import Items, fewest_routes, spacing_of
 from reopt_gnn.solvers.sisr.model.tours import num_routes
 from reopt_gnn.solvers.sisr.runtime.clock import Clock
@@ -18,6 +18,7 @@ from reopt_gnn.solvers.sisr.tuning import (
     FASTEST_PRICE_RATE,
     LEAST_EDGE_PRICE,
     LEAST_PRICE,
+    LEAST_REACH,
     LEAST_SLICE,
     LEAST_SLICES,
     LONG_ROUTE,
@@ -40,12 +41,15 @@ class Annealer:
         self.spacing, mean = spacing_of(items), max(items.loads.mean(), 1.0)
         ends, node_of = _nodes(items)
         self._lengths = np.empty((len(ends), len(ends)), dtype=np.float32)
-        self._holds = np.empty(self._lengths.shape, dtype=np.float32)
-        measure(items, ends, self._lengths, self._holds)
-        self.state = _empty_state(items, node_of, self._lengths.copy(), spare_routes)
+        known = items.ends[ends]
+        self._holds = np.ascontiguousarray(known["hold"])
+        self._olds = np.array([known["node"], known["before"], known["after"]])
+        measure(items, ends, self._olds[0].view(np.uint32), self._lengths)
+        matrix = np.empty_like(self._lengths) if items.epsilon else self._lengths
+        self.state = _empty_state(items, node_of, matrix, spare_routes)
         self.now = now = self.state.counters[0]
         now["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
-        unit = self.spacing / mean
+        now["least_reach"], unit = LEAST_REACH * self.spacing, self.spacing / mean
         now["min_price"], now["max_price"] = LEAST_PRICE * unit, MOST_PRICE * unit
         now["max_load"] = items.capacity + math.ceil(tuning.slack * mean)
         # A unit of room is worth at least its share of a trip. This price is for one of overload.
@@ -56,8 +60,7 @@ class Annealer:
         """Begin at `tour`, with a price in spacings, and with `fleet` vehicles or any number."""
         if self.items.epsilon:
             price = np.float32(max(new_edge_price, LEAST_EDGE_PRICE) * self.spacing)
-            np.multiply(self._holds, price, out=self.state.matrix)
-            np.add(self.state.matrix, self._lengths, out=self.state.matrix)
+            price_new_edges(self._lengths, self._olds, price * self._holds, self.state.matrix)
         slots = len(self.state.routes)
         fewest, most = fleet or fewest_routes(self.items), fleet or slots
         if self.items.max_routes < len(self.items.loads):

@@ -70,7 +70,8 @@ def add_load(state: State, route: int, load: int) -> None:
     now, record = state.counters[0], state.routes[route]
     before = max(record.load - now.capacity, 0)
     record.load += load
-    now.penalty_change += now.price * (max(record.load - now.capacity, 0) - before)
+    added = max(record.load - now.capacity, 0) - before
+    now.penalty_change += now.price * record.weight * added
 
 
 @step

@@ -64,7 +64,7 @@ def list_candidates(state: State, item: int, load: int, allowance: float) -> int
 def surcharge(state: State, route: int, load: int) -> float:
     now = state.counters[0]
     excess = state.routes[route].load + load - now.capacity
-    return now.price * min(max(excess, 0), load)
+    return now.price * state.routes[route].weight * min(max(excess, 0), load)
 
 
 @step
@@ -147,7 +147,7 @@ def recreate(state: State, allowance: float) -> bool:
     """Put all pieces back, or give up once the move is dearer than `allowance`."""
     now = state.counters[0]
     sort_pieces(state)
-    now.look_far = uniform(state) < FAR_LOOK_RATE
+    now.look_far |= uniform(state) < FAR_LOOK_RATE
     placed = 0
     # Greedy insertion almost never starts a route, as the first piece pays for the whole trip.
     may_open = now.num_spare > now.min_spare and state.pieces[state.order[0]].load <= now.capacity

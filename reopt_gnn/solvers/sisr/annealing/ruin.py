@@ -1,5 +1,7 @@
 """Ruin: take strings of neighbouring items out of a few routes."""
 
+import math
+
 from reopt_gnn.solvers.sisr.annealing.links import (
     add_load,
     below,
@@ -13,6 +15,8 @@ from reopt_gnn.solvers.sisr.annealing.links import (
 from reopt_gnn.solvers.sisr.annealing.state import State
 from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
 from reopt_gnn.solvers.sisr.tuning import (
+    CLUSTER_DRAWS,
+    CLUSTER_RATE,
     DRIFT_RATE,
     FOCUS_TRIES,
     MAX_STRING,
@@ -26,8 +30,8 @@ from reopt_gnn.solvers.sisr.tuning import (
 
 
 @step
-def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
-    """Remove the item that follows the end `anchor`, or all up to the depot, as one piece."""
+def take_piece(state: State, anchor: int, route: int, reach: float) -> None:
+    """Remove the items after the end `anchor` as one piece, up to an edge as long as `reach`."""
     now = state.counters[0]
     head = after = state.ends[anchor].link
     load = 0
@@ -39,7 +43,7 @@ def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
         now.num_moved += 1
         tail = after ^ 1
         after = state.ends[tail].link
-        if not to_depot or is_depot(state, after):
+        if state.ends[tail].span >= reach or is_depot(state, after):
             break
     piece = state.pieces[now.num_pieces]
     piece.head, piece.tail, piece.load = head, tail, load
@@ -53,11 +57,13 @@ def take_piece(state: State, anchor: int, route: int, to_depot: bool) -> None:
 
 
 @step
-def remove_string(state: State, item: int, route: int, tails: bool) -> None:
+def remove_string(state: State, item: int, route: int, tails: bool, reach: float) -> None:
     """Remove consecutive pieces around `item`; a split string leaves a stretch in place."""
     anchor = state.ends[2 * item + below(state, 2)].link
-    take_piece(state, anchor, route, tails)
-    count = below(state, MAX_STRING)
+    while state.ends[anchor].span < reach and not is_depot(state, anchor):
+        anchor = state.ends[anchor ^ 1].link
+    take_piece(state, anchor, route, math.inf if tails else reach)
+    count = int(uniform(state) * (2 if reach else MAX_STRING - 0.5))
     turn_at = below(state, count + 1)
     split_at = below(state, count) if uniform(state) < SPLIT_RATE else -1
     for index in range(count):
@@ -70,7 +76,7 @@ def remove_string(state: State, item: int, route: int, tails: bool) -> None:
             if is_depot(state, anchor):
                 return
             anchor = state.ends[anchor].link
-        take_piece(state, anchor, route, False)
+        take_piece(state, anchor, route, reach)
 
 
 @step
@@ -87,20 +93,36 @@ def choose_centre(state: State) -> int:
 
 
 @step
+def choose_reach(state: State) -> float:
+    """Mostly 0. Else one of the plan's long edges: clients with shorter ones move as a cluster."""
+    now, reach = state.counters[0], 0.0
+    if uniform(state) < CLUSTER_RATE:
+        for _ in range(1 + below(state, CLUSTER_DRAWS)):
+            end = state.ends[below(state, now.first_depot)]
+            reach = max(reach, 0.0 if is_depot(state, end.link) else end.span)
+    return reach if reach > now.least_reach else 0.0
+
+
+@step
 def remove_strings(state: State) -> None:
     """Ruin the routes nearest to a random client, one string from each."""
     now = state.counters[0]
     centre = choose_centre(state)
     strings = 1 + int(uniform(state) * (MAX_STRINGS - 0.5))
     tails = uniform(state) < TAIL_RATE
+    reach = choose_reach(state)
+    now.look_far = reach > 0  # A cluster's neighbours are all within it.
     rank, drifts = 0, uniform(state) < DRIFT_RATE
-    while rank <= state.num_near[centre]:
-        item = state.near[centre, rank - 1] if rank else centre
+    known = state.num_near[centre]
+    while rank <= known + 3 * now.look_far:
+        item = state.near[centre, rank - 1] if 0 < rank <= known else centre
+        item = unsigned(below(state, now.first_depot) >> 1) if rank > known else item
         route, rank = state.items[item].route, rank + 1
         if state.routes[route].touched_at != now.iteration:
             touch(state, route)
-            remove_string(state, item, route, tails)
-            if now.num_touched == strings:
+            remove_string(state, item, route, tails, reach)
+            if now.num_touched == strings or rank > known + 1:
                 return
             if drifts:
                 centre, rank = state.moved[now.num_moved - 1], 1
+                known = state.num_near[centre]

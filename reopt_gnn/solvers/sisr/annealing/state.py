@@ -18,7 +18,8 @@ UNUSED = 2**60  # The load of a route that is not in use: nothing fits it.
 
 END = record(link="u4", node="u4", span="f4")  # `span` is the length of the edge at this end.
 ITEM = record(load="i8", route="u4", piece="u4")
-ROUTE = record(load="i8", saved_load="i8", touched_at="i8", seen_at="i8")
+# A route's `weight` multiplies the price of its overload.
+ROUTE = record(load="i8", saved_load="i8", touched_at="i8", seen_at="i8", weight="f8")
 # A piece is a removed run of items that is put back whole, in either direction.
 PIECE = record(head="u4", tail="u4", load="i8", chord="f8", key="f8", route="u4")
 COUNTERS = record(
@@ -50,6 +51,7 @@ COUNTERS = record(
     min_spare="i8",  # The limits of the fleet, as numbers of unused routes.
     max_spare="i8",
     num_recent="i8",
+    least_reach="f8",  # Shorter edges never part one cluster from another.
     look_far="?",
 )
 

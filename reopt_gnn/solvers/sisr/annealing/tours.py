@@ -8,8 +8,10 @@ from reopt_gnn.solvers.sisr.annealing.anneal import accept, keep_if_best
 from reopt_gnn.solvers.sisr.annealing.links import begin_move, chord, is_depot, open_route
 from reopt_gnn.solvers.sisr.annealing.recreate import insert
 from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
-from reopt_gnn.solvers.sisr.model.items import Items, is_old, length
+from reopt_gnn.solvers.sisr.model.items import Items, length
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step, unsigned
+
+Matrix = NDArray[np.float32]
 
 
 @step
@@ -23,17 +25,34 @@ def pick_up(state: State, visit: int) -> None:
 
 
 @entry
-def measure(
-    items: Items, ends: IntArray, lengths: NDArray[np.float32], holds: NDArray[np.float32]
-) -> None:
-    """Fill in the lengths between `ends`, and how many times each edge pays the price."""
+def measure(items: Items, ends: IntArray, nodes: NDArray[np.uint32], lengths: Matrix) -> None:
+    """Fill in the lengths between `ends`, which are at these `nodes`."""
+    is_stored = len(items.matrix) > 0 and not items.ends[0].side
+    for row in range(len(ends) if is_stored else 0):
+        stored, filled = items.matrix[nodes[row]], lengths[row]
+        for column in range(len(ends)):
+            filled[unsigned(column)] = stored[nodes[unsigned(column)]]
     for row in range(len(ends)):
-        for column in range(row + 1):
-            one, other = ends[row], ends[column]
-            lengths[row, column] = lengths[column, row] = length(items, one, other, 0.0)
-            first, second = items.ends[one], items.ends[other]
-            is_new = row != column and not is_old(first, second)
-            holds[row, column] = holds[column, row] = is_new * (first.hold + second.hold)
+        tied = len(ends) if items.ends[ends[row]].tied else 0
+        for column in range(tied if is_stored else row + 1):
+            lengths[row, column] = lengths[column, row] = length(items, ends[row], ends[column], 0)
+
+
+@entry
+def price_new_edges(
+    lengths: Matrix, olds: NDArray[np.int32], prices: NDArray[np.float32], matrix: Matrix
+) -> None:
+    """Each end of a new edge adds its price. The rows of `olds` are nodes, `before` and `after`."""
+    nodes, before, after = olds[0], olds[1], olds[2]
+    for row in range(len(prices)):
+        node, one, other, price = nodes[row], before[row], after[row], prices[row]
+        plain, priced = lengths[row], matrix[row]
+        for place in range(len(prices)):
+            column = np.uint64(place)
+            is_old = (nodes[column] == one) | (nodes[column] == other)
+            is_old |= (before[column] == node) | (after[column] == node)
+            priced[column] = plain[column] + (np.float32(0) if is_old else price + prices[column])
+        priced[row] = plain[row]
 
 
 @step
@@ -43,6 +62,7 @@ def clear(state: State) -> None:
     now.cost, now.best_cost, now.overloaded, now.routes_used = 0.0, np.inf, 0, 0
     for route in range(len(state.routes)):
         state.routes[route].load = state.routes[route].saved_load = UNUSED
+        state.routes[route].weight = 1.0
         state.spare[now.num_spare - 1 - route] = route
     for end in range(len(state.ends)):
         state.ends[end].link, state.ends[end].span = end ^ 1, 0

@@ -19,6 +19,7 @@ from reopt_gnn.solvers.sisr.tuning import (
     GAIN_MEMORY,
     LAST_REGION_STRETCH,
     LEAST_REGION_EFFORT,
+    REGION_SET_UP,
     Tuning,
 )
 
@@ -50,7 +51,8 @@ class RegionSearch:
         """Search the feasible `tour` up to the progress `until`."""
         clock, layout = self.clock, lay_out(self.items, tour)
         builder = RegionBuilder(self.items, layout)
-        while (progress := clock.progress()) < until:
+        least = REGION_SET_UP * self.tuning.region_size
+        while (progress := clock.progress()) < until and clock.left() > least:
             kind = self._next_kind()
             regions = self._regions(builder, self.kinds[kind])
             size = np.mean([len(region.items.loads) for region in regions])

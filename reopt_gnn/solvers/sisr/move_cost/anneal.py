@@ -94,7 +94,7 @@ def anneal_with_fees(state: State, fees: FloatArray, homes: IntArray, iterations
             item = state.moved[index]
             now.distance_change -= fees[item, min(state.items[item].route, fees.shape[1] - 1)]
         sort_pieces(state)
-        now.look_far = uniform(state) < FAR_LOOK_RATE
+        now.look_far |= uniform(state) < FAR_LOOK_RATE
         is_placed = True
         for index in range(now.num_pieces):
             most = allowance - now.distance_change - now.penalty_change

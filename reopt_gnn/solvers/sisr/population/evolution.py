@@ -55,7 +55,6 @@ class Population:
         self.annealer = Annealer(items, tuning, self.rng.getrandbits(32))
         self.members: list[Member] = []  # The best first.
         self.by_fleet: dict[int, Member] = {}  # The best result with each number of vehicles.
-        self._shortened = np.inf  # The best plan's cost when transfers last searched it.
 
     def evolve(
         self, starts: Sequence[IntArray], heat: float, focus: IntArray = NOWHERE
@@ -145,11 +144,6 @@ class Population:
         if all(member.cost != other.cost for other in self.members):
             self.members = sorted([*self.members, member])
         self._graft(member.tour)
-        if self.members[0].cost < self._shortened and self.clock.progress() < 1:
-            transfers = Transfers(items, self.members[0].tour, self.tuning)
-            transfers.shorten(self.clock, 1.0)
-            self.members[0] = self._member(transfers.tour())
-            self._shortened = self.members[0].cost
 
     def _graft(self, tour: IntArray) -> None:
         """Let the best plan take what it can from `tour`, or the other way round."""

@@ -18,11 +18,15 @@ class Clock:
         self._began, self._done = perf_counter(), 0
 
     def progress(self) -> float:
-        if not self.planned:
+        if not self.planned or self.budget.is_stopped:
             return 1.0
         if self.budget.seconds is None:
             return self._done / self.planned
         return (perf_counter() - self._began) / self.budget.seconds
+
+    def left(self) -> float:
+        """In iterations."""
+        return (1 - self.progress()) * self.planned
 
     def spend(self, iterations: int) -> None:
         self._done += iterations
@@ -31,6 +35,6 @@ class Clock:
         """Hand what is left before the progress `until` over to other clocks."""
         share = max(min(until, 1.0) - self.progress(), 0.0)
         if self.budget.seconds is not None:
-            return Budget(share * self.budget.seconds)
+            return Budget(share * self.budget.seconds, stop=self.budget.stop)
         self.spend(iterations := max(round(share * self.planned), 1))
-        return Budget(iterations=iterations)
+        return Budget(iterations=iterations, stop=self.budget.stop)

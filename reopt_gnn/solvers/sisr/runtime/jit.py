@@ -1,10 +1,12 @@
 """Numba decorators and types for the kernel."""
 
 import hashlib
+import logging
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
@@ -44,7 +46,7 @@ def step(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A function that Python calls, compiled once and cached outside the package."""
     compiled: Any = numba.njit(**_OPTIONS)(function)
-    if folder := _folder(cache_dir()):
+    if folder := _folder(cache_dir(), Path(function.__code__.co_filename)):
         config: Any = numba.config
         previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
@@ -59,11 +61,14 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
-            return super().load_overload(*arguments)
+            found = super().load_overload(*arguments)
         except Exception:  # A damaged pickle can raise anything.
+            found = None
             with suppress(OSError):
                 self.flush()
-            return None
+        if found is None:
+            _announce()
+        return found
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
@@ -71,9 +76,23 @@ class _ForgivingCache(FunctionCache):
 
 
 @cache
-def _folder(cache: Path) -> Path | None:
+def _announce() -> None:
+    logging.getLogger("reopt_gnn").warning(
+        "Compiling the search. This happens once, and takes up to a minute."
+    )
+
+
+def _folder(cache: Path, source: Path) -> Path | None:
+    """Each solver has its own, so that a change to one leaves the others compiled."""
+    sisr = Path(__file__).parents[1]
+    package = next((one for one in source.parents if one.parent == sisr.parent), sisr)
+    return _made(cache, _digest(package))
+
+
+@cache
+def _made(cache: Path, digest: str) -> Path | None:
     """Where this cannot be written, Numba would write into the package instead."""
-    folder = cache / "kernels" / _digest()
+    folder = cache / "kernels" / digest
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
@@ -89,10 +108,10 @@ def _folder(cache: Path) -> Path | None:
 
 
 @cache
-def _digest() -> str:
+def _digest(package: Path) -> str:
     """Numba notices a change only in a cached function's own file, so this covers them all."""
-    package = Path(__file__).parents[1]
-    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
-    compiled = [source for source in sources if b"runtime.jit import" in source]
-    compiled.append((package / "tuning.py").read_bytes())  # Its constants are compiled in.
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
+    sources = [path.read_text() for path in sorted(package.rglob("*.py"))]
+    compiled = "".join(source for source in sources if "runtime.jit import" in source)
+    tuning = import_module(f"reopt_gnn.solvers.{package.name}.tuning")
+    constants = {k: v for k, v in vars(tuning).items() if k.isupper() and k in compiled}
+    return hashlib.sha256(f"{compiled}{constants}{_OPTIONS}".encode()).hexdigest()[:16]

@@ -95,7 +95,7 @@ class Transfers:
         return int(self.layout.counters[0]["version"])
 
     def _run(self, origins: IntArray, gain: float, clock: Clock, until: float) -> None:
-        while len(origins) and clock.progress() < until:
+        while len(origins) and clock.progress() < min(until, 1):
             done, work = run_transfers(
                 self.state, self.layout, self.items, origins, gain, WORK_SLICE
             )
