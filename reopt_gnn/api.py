@@ -15,10 +15,10 @@ from reopt_gnn.pipeline.policy import Mode, Policy
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.pipeline.uses import Use, use_for
 from reopt_gnn.problem.checker import check_solution
-from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.sheets import vehicle_names
 from reopt_gnn.problem.solution import Routes, Solution, StoredPlan
 from reopt_gnn.solvers.abilities import abilities_of
 from reopt_gnn.solvers.base import Budget, Solver
@@ -41,8 +41,7 @@ class Reoptimizer(Pipeline):
         model: "pretrained", a checkpoint's path, a scorer, or None to fix nothing. "auto" is the
             pretrained model, which fixes edges only if `fixing` is given or the solver gains.
             A trained model fixes where it was measured to gain, unless `fixing` is given.
-        solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR, or PyVRP on
-            a day with time windows or a longest route.
+        solver: "sisr", "pyvrp", "vrpsolver", "hgs" or a solver object. "auto" is SISR.
     """
 
     def __init__(
@@ -61,13 +60,15 @@ class Reoptimizer(Pipeline):
         if old is not None:
             routes = old.routes if isinstance(old, Solution) else old
             start = check_solution(instance, routes, allow_overload=True, allow_missing=True)
-            if len(names := getattr(old, "vehicles", ())) == len(start.routes):
-                start = StoredPlan(start.routes, start.cost, list(names), [])
+            names = getattr(old, "vehicles", None) or vehicle_names(instance, start)
+            names = names if len(names) == len(start.routes) else vehicle_names(instance, start)
+            memory = list(getattr(old, "skipped", ())), getattr(old, "log", None)
+            start = StoredPlan(
+                start.routes, start.cost, list(names), getattr(old, "dropped", []), *memory
+            )
         start = start if start and start.routes else None
         past = History(instance, () if history is None else history)
-        self._is_auto = solver == "auto"
-        usual = "sisr" if instance.timing is None else "pyvrp"
-        search = _solver(usual if self._is_auto else solver)
+        search = _solver("sisr" if solver == "auto" else solver)
         scorer = _scorer(model) if start else None
         self._uses: Sequence[Use] | None = None if fixing else getattr(scorer, "uses", None)
         is_auto = fixing is None and (model == "auto" or self._uses is not None)
@@ -85,11 +86,7 @@ class Reoptimizer(Pipeline):
         if pays or self.policy.guides(abilities_of(self.solver)):
             self.score(self.instance.demands)
         _ = self.instance.spacing  # Ranking the starts needs it, and it imports SciPy.
-        if self.instance.timing is None:
-            import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.integral)
-
-    def _solver_for(self, day: DayProblem) -> Solver:
-        return _solver("pyvrp") if self._is_auto and day.instance.timing else self.solver
+        import_module("reopt_gnn.solvers.sisr.solver").prepare(self.instance.integral)
 
     def _policy_for(self, solver: Solver, budget: Budget) -> Policy:
         if not (use := use_for(self._uses or (), solver, budget, len(self._history) > 0)):

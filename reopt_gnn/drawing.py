@@ -11,15 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from reopt_gnn.io.earth import unwrapped
+from reopt_gnn.io.exports.positions import positions
 from reopt_gnn.io.storage import atomic_path
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError
-from reopt_gnn.problem.instance import FloatArray, Instance
-from reopt_gnn.problem.scales import is_usual
-from reopt_gnn.problem.solution import Edge, Solution, edges_kept, route_edges
+from reopt_gnn.problem.solution import Edge, Routes, Solution, edges_kept, route_edges
 
-GREY, BLUE, RED, ORANGE = "#9a9a9a", "#1f66b0", "#d1342f", "#ee9b1c"
+GREY, BLUE, RED, ORANGE, PURPLE = "#9a9a9a", "#1f66b0", "#d1342f", "#ee9b1c", "#8a5bb5"
 FORMATS = ("png", "pdf", "svg")
 
 
@@ -31,11 +29,16 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
     figure = Figure(figsize=(12, 6 * rows) if old else (8, 8), layout="constrained")
     figure.suptitle(_printable(instance.name), parse_math=False)
     size, is_named = min(16, 3000 / instance.num_nodes), instance.num_nodes <= 40
+    depots = [0, *instance.depots]
+
+    def legs(routes: Routes) -> np.ndarray:
+        found = [leg for route in routes for leg in pairwise(instance.kind_of(route).path(route))]
+        return np.array(found, dtype=np.int64).reshape(-1, 2)
 
     def lines(axes: Axes, edges: Iterable[Edge] | np.ndarray, label: str, **style: Any) -> None:
         pairs = np.array(list(edges), dtype=np.int64).reshape(-1, 2)
         # Edges to the depot are long and many, and would hide the rest.
-        widths = np.where(pairs.min(axis=1) == 0, 0.5, 1.5) if len(pairs) else 1.5
+        widths = np.where(np.isin(pairs, depots).any(axis=1), 0.5, 1.5) if len(pairs) else 1.5
         axes.add_collection(LineCollection(list(xy[pairs]), lw=widths, label=label, **style))
 
     def mark(axes: Axes, nodes: Any, label: str, color: str) -> None:
@@ -44,7 +47,7 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
 
     def finish(axes: Axes, title: str, nodes: Any = slice(1, None)) -> None:
         axes.scatter(xy[nodes, 0], xy[nodes, 1], s=size / 2, color="black", zorder=3)
-        axes.scatter(xy[0, 0], xy[0, 1], s=70, marker="s", color="black", zorder=5)
+        axes.scatter(xy[depots, 0], xy[depots, 1], s=70, marker="s", color="black", zorder=5)
         for name, point in zip(instance.ids or (), xy, strict=False) if is_named else ():
             style: Any = {"xytext": (4, 4), "textcoords": "offset points", "parse_math": False}
             axes.annotate(_printable(name)[:16], point, fontsize=7, **style)
@@ -55,26 +58,31 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
         axes.set_aspect("equal", adjustable="datalim")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
 
-    new_edges = route_edges(plan.routes)
+    new_edges = legs(plan.routes)
     new_title = f"New plan: {len(plan.routes)} routes, cost {plan.cost:,.0f}"
     if old is None:
         lines(axes := figure.subplots(), new_edges, "routes", color=BLUE)
+        mark(axes, plan.unserved, "left out", PURPLE)
         finish(axes, new_title)
         return figure
     before, after, *others = figure.subplots(rows, 2).flat
 
-    is_over = [problem.demands[route].sum() > instance.capacity for route in old.routes]
+    rooms = [instance.loads.room(instance.kind_of(route).capacity[0]) for route in old.routes]
+    is_over = [problem.demands[r].sum() > room for r, room in zip(old.routes, rooms, strict=True)]
     for wanted, label, color in ((False, "still fits", GREY), (True, "now overloaded", RED)):
         routes = [route for route, over in zip(old.routes, is_over, strict=True) if over == wanted]
-        lines(before, route_edges(routes), label, color=color)
+        lines(before, legs(routes), label, color=color)
     mark(before, np.flatnonzero(problem.demands != instance.demands), "demand changed", ORANGE)
     finish(before, f"Old plan: {len(old.routes)} routes, cost {old.cost:,.0f}")
 
-    was_there = edges_kept(new_edges, old.routes, instance.num_nodes)
+    was_there = edges_kept(
+        np.where(np.isin(new_edges, depots), 0, new_edges), old.routes, instance.num_nodes
+    )
     lines(after, new_edges[was_there], "kept edge", color=GREY)
     lines(after, new_edges[~was_there], "new edge", color=RED)
     mark(after, plan.moved, "changed vehicle", ORANGE)
     mark(after, sorted(set().union(*plan.routes).difference(*old.routes)), "new stop", BLUE)
+    mark(after, plan.unserved, "left out", PURPLE)
     finish(after, new_title)
     if not others:
         return figure
@@ -90,20 +98,6 @@ def day_figure(old: Solution | None, plan: Plan) -> Figure:
     lines(contracted, [*chords, *ties], "chain, or tie to the depot", color=BLUE)
     finish(contracted, f"Contracted: {plan.nodes} of {instance.num_nodes} nodes", problem.ends)
     return figure
-
-
-def positions(instance: Instance) -> FloatArray:
-    """The coordinates, or else a map made from the distances by classical scaling."""
-    if (coords := instance.coords) is not None:
-        if not instance.is_geographic:
-            return coords
-        return unwrapped(coords) * [np.cos(np.radians(coords[:, 1].mean())), 1]
-    assert instance.matrix is not None
-    both = np.minimum(instance.matrix, instance.matrix.T)
-    squares = np.minimum(both, 2 * both[0][is_usual(both[0])].max()) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    return vectors[:, -2:] * np.sqrt(values[-2:].clip(0))
 
 
 def _printable(text: str) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from reopt_gnn.api import load_model
-from reopt_gnn.benchmark import backwards, cases, limits, report, roads, start_up
+from reopt_gnn.benchmark import backwards, cases, fleets, limits, report, roads, start_up
 from reopt_gnn.benchmark.contenders import CITY_SETS, PAIRS, contenders
 from reopt_gnn.benchmark.race import race
 from reopt_gnn.benchmark.release.contender import RELEASE_PAIRS, release_contenders
@@ -30,6 +30,8 @@ SETS: dict[str, Callable[[], list[cases.Case]]] = {
     "small": cases.small_set,
     "large": cases.large_set,
     **{name: partial(cases.city_set, scenario) for name, scenario in CITY_SETS.items()},
+    "fleets": fleets.fleet_set,
+    "solomon": fleets.solomon_set,
     "directed": roads.directed_set,
     "windows": partial(roads.windows_set, roads.SOLOMON),
     "windows-large": partial(roads.windows_set, roads.HOMBERGER),
@@ -124,7 +126,10 @@ def _text(name: str, rows: pd.DataFrame, pairs: Sequence[report.Pair]) -> str:
     if "cities" in name:
         return report.set_report(rows, report.city_table(rows), pairs)
     across = ("history_days", "days") if name == "history" else ("limit", "s")
-    return report.set_report(rows, report.gap_table(report.summary(rows), *across), pairs)
+    table = report.gap_table(report.summary(rows), *across)
+    if name == "fleets":
+        table += f"\n\n{report.family_table(rows)}"
+    return report.set_report(rows, table, pairs)
 
 
 def _publish(folder: Path, name: str, text: str) -> None:

@@ -1,6 +1,6 @@
 """Who runs on each set and for how long, and which runs are compared."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import NamedTuple
@@ -13,11 +13,9 @@ from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Scorer
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Solver
-from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.hgs import HGS
 from reopt_gnn.solvers.outside.program import filo2
 from reopt_gnn.solvers.pyvrp import PyVRP
-from reopt_gnn.solvers.pyvrp.model import PyVRPModel
 from reopt_gnn.solvers.sisr import SISR
 
 ALL_DAYS = 95
@@ -27,7 +25,7 @@ HOLD = Fixing(threshold=1.0, hold=True)
 # Fixed to the end, so that the cost shows how well edges are ranked.
 HALF = Fixing(share=0.5, release=0.0)
 GUIDED = ("GNN", "GNN, holding", "length, holding")
-UNTUNED = ("PyVRP defaults, old routes", "PyVRP defaults, repaired")
+PEER = "PyVRP tuned, warm"
 PAIRS: dict[str, list[Pair]] = {
     "backwards-large": [(("SISR, 2 threads", 0.25), ("SISR", 0.45))],
     "small": [
@@ -45,12 +43,8 @@ PAIRS: dict[str, list[Pair]] = {
         *(((name, 0.15), ("SISR", limit)) for name in GUIDED for limit in (0.15, 0.3)),
     ],
     "directed": [(("SISR", 1), ("PyVRP tuned, warm", 1))],
-    "windows": [(("PyVRP tuned, repaired", 0.3), (name, 0.3)) for name in UNTUNED]
-    + [(("PyVRP tuned + GNN", 0.3), ("PyVRP tuned, repaired", 0.3))],
-    "windows-large": [
-        *((("PyVRP tuned, repaired", 1), (name, limit)) for name in UNTUNED for limit in (1, 5)),
-        (("PyVRP tuned + GNN", 1), ("PyVRP tuned, repaired", 1)),
-    ],
+    "fleets": [(("SISR", 1), (PEER, limit)) for limit in (3, 10)],
+    "solomon": [(("SISR", 0.2), (PEER, 2))],
     "unseen": [(("GNN", 0.1), ("SISR", 0.1))],
 }
 
@@ -92,15 +86,6 @@ class Contender:
         return plan
 
 
-class Unrepaired(PyVRP):
-    """PyVRP from the old routes as they are, late or not, as its own users would start it."""
-
-    def _start(
-        self, problem: ContractedProblem, model: PyVRPModel, starts: Sequence[Routes], seed: int
-    ) -> Visits:
-        return problem.project(starts[0])
-
-
 def contenders(
     name: str, model: Scorer, filo2_binary: str | None, shallow: Scorer | None
 ) -> list[Contender]:
@@ -127,14 +112,16 @@ def contenders(
         return [Contender("SISR", (0.05, 0.2, 0.45, 1)), two, *peers(1)]
     if name.startswith(("forwards", "backwards")):
         return [Contender("SISR", (QUICK_LIMITS[name.partition("-")[2]],))]
-    if name.startswith("windows"):
-        limits = (1, 5) if name == "windows-large" else (0.3,)
+    if name == "fleets":
         return [
-            Contender("PyVRP defaults, old routes", limits, solver=Unrepaired(tuned=False)),
-            Contender("PyVRP defaults, repaired", limits, solver=PyVRP(tuned=False)),
-            Contender("PyVRP tuned, repaired", limits, solver=PyVRP()),
-            Contender("PyVRP tuned + GNN", limits[:1], model, solver=PyVRP()),
+            Contender("SISR", (0.2, 1)),
+            Contender(PEER, (3, 10), solver=PyVRP(), seeded_up_to=0),
         ]
+    if name == "solomon":
+        return [Contender("SISR", (0.2,)), peer(PEER, 2, PyVRP())]
+    if name.startswith("windows"):
+        limit = 1 if name == "windows-large" else 0.3
+        return [Contender("SISR", (limit,)), Contender("GNN", (limit,), model), *peers(limit)[:1]]
     if name == "directed":
         return [Contender("SISR", (0.2, 1)), Contender("PyVRP tuned, warm", (1,), solver=PyVRP())]
     if name == "small":

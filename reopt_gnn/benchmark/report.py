@@ -57,6 +57,12 @@ def gap_table(means: pd.DataFrame, across: str, unit: str) -> str:
     return table.rename(columns=lambda value: f"{value:g} {unit}").fillna("").to_markdown()
 
 
+def family_table(rows: pd.DataFrame) -> str:
+    """Mean gaps, where a day's scenario is its family."""
+    table = rows.pivot_table("gap_percent", ["method", "limit"], "scenario", sort=False)
+    return table.reset_index().to_markdown(index=False, floatfmt=".3g")
+
+
 def city_table(rows: pd.DataFrame) -> str:
     """For each city and on average: the cost above the old plan, and the edges kept."""
     shown = ["above_old_percent", "kept_percent", "gap_percent", "time_used"]

@@ -57,6 +57,7 @@ def parser() -> Parser:
 def _table(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("for a table of stops").add_argument
     add("--capacity", type=float, metavar="LOAD", help="of a vehicle")
+    add("--vehicles", type=Path, metavar="FILE", help="a table of vehicles, in place of --capacity")
     add(
         "--depot",
         metavar="ID",
@@ -96,7 +97,7 @@ def _solve(parser: ArgumentParser) -> None:
         "--out",
         required=True,
         metavar="PATH",
-        help="a .csv, .geojson or .sol; a folder for several days",
+        help="a .csv, .html, .geojson or .sol; a folder for several days",
     )
     budget = parser.add_mutually_exclusive_group().add_argument
     budget("--time-limit", type=float, metavar="SECONDS", help="for each day (default: 1)")
@@ -106,7 +107,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--model", default="auto", help="auto (default), pretrained, none or a .safetensors file")
     add("--network", metavar="MODULE.CLASS", help="the class of a model that is your own")
     add("--always-fix", action="store_true", help="also where the model was not found to gain")
-    add("--solver", default="auto", choices=["auto", *SOLVERS], help="auto: sisr; pyvrp with times")
+    add("--solver", default="auto", choices=["auto", *SOLVERS], help="auto is sisr")
     add(
         "--move-cost",
         type=float,
@@ -142,6 +143,7 @@ def _fit(parser: ArgumentParser) -> None:
 def _check(parser: ArgumentParser) -> None:
     parser.add_argument("solution", type=Path, metavar="SOLUTION", help="a plan's .csv or .sol")
     parser.add_argument("--demands", type=Path, metavar="DAY", help="by default the instance's own")
+    parser.add_argument("--old", type=Path, metavar="PLAN", help="with --now: the plan before")
     _shared(parser)
 
 
@@ -149,6 +151,10 @@ def _shared(parser: ArgumentParser) -> None:
     add, text = parser.add_argument, "clients who cancelled: ids, or numbers as in .sol files"
     add("--skip", nargs="+", action="extend", default=[], metavar="CLIENT", help=text)
     add("--driven", type=Path, metavar="PLAN", help="the stops that each vehicle has served")
+    add("--now", metavar="TIME", help="the time of day, such as 11:10, from which the plan goes on")
+    add("--any-vehicle", action="store_true", help="with --now: no goods are tied to a vehicle")
+    text = "with --now: vehicles that have broken down"
+    add("--out-of-service", nargs="+", action="extend", default=[], metavar="VEHICLE", help=text)
     add("--max-vehicles", type=int, metavar="N", help="by default any number")
     add("--json", action="store_true", help="print the report as JSON")
 

@@ -3,11 +3,13 @@
 import warnings
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from reopt_gnn.io.plans import read_plan
 from reopt_gnn.io.rounding import WipedOutWarning
 from reopt_gnn.io.tables import workbook
 from reopt_gnn.io.tables.demands import Changes, read_day
+from reopt_gnn.io.tables.plans import is_plan_table, read_plan_table
 from reopt_gnn.io.tables.stops import read_stops
 from reopt_gnn.io.text import read_head
 from reopt_gnn.io.units import parse_length
@@ -17,7 +19,7 @@ from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Edge, StoredPlan
 from reopt_gnn.problem.timing import check_positive
 
-TABLE_FLAGS = ("capacity", "depot", "depot_at", "matrix", "durations", "speed", "units")
+TABLE_FLAGS = ("capacity", "vehicles", "depot", "depot_at", "matrix", "durations", "speed", "units")
 LIMITS = ("max_duration", "max_distance")
 
 
@@ -36,7 +38,13 @@ def open_day(path: Path, options: Namespace, instance: Instance) -> Changes:
 
 
 def input_files(options: Namespace) -> list[Path]:
-    given = options.instance, options.matrix, options.durations, getattr(options, "driven", None)
+    given = (
+        options.instance,
+        options.matrix,
+        options.durations,
+        options.vehicles,
+        getattr(options, "driven", None),
+    )
     return [path for path in given if path]
 
 
@@ -46,7 +54,11 @@ def _is_table(options: Namespace) -> bool:
         return True
     if path.suffix.lower() == ".vrp" or (path.is_file() and _begins_as_instance(path)):
         return False
-    return options.capacity is not None or path.suffix.lower() in suffixes
+    return (
+        options.capacity is not None
+        or options.vehicles is not None
+        or path.suffix.lower() in suffixes
+    )
 
 
 def _begins_as_instance(path: Path) -> bool:
@@ -54,9 +66,11 @@ def _begins_as_instance(path: Path) -> bool:
 
 
 def _table(options: Namespace) -> Instance:
-    if options.capacity is None and options.instance.exists():
+    if options.capacity is None and options.vehicles is None:
+        if not options.instance.exists():
+            read_head(options.instance, 1)  # It says why.
         raise InputError(
-            f"{options.instance}: a table of stops needs --capacity, a vehicle's load."
+            f"{options.instance}: a table of stops needs --capacity, a vehicle's load, or --vehicles."
         )
     given = {name: getattr(options, name) for name in (*TABLE_FLAGS, *LIMITS, "rounding")}
     given["units"] = dict(options.units or ())
@@ -105,10 +119,19 @@ def _node(instance: Instance, word: str) -> int | None:
     return int(word) if word.isascii() and word.isdigit() and len(word) < 10 else None
 
 
+def midday_orders(options: Namespace) -> dict[str, Any]:
+    if options.now is None and (options.any_vehicle or options.out_of_service):
+        raise InputError("--any-vehicle and --out-of-service need --now, the time of day.")
+    return {name: getattr(options, name) for name in ("now", "any_vehicle", "out_of_service")}
+
+
 def read_driven(options: Namespace, instance: Instance) -> StoredPlan:
     if options.driven is None:
         return StoredPlan([], 0.0, [], [])
-    driven = read_plan(options.driven, instance)
+    if options.now is not None and is_plan_table(options.driven):  # Nothing may be served yet.
+        driven = read_plan_table(options.driven, instance, may_be_empty=True)
+    else:
+        driven = read_plan(options.driven, instance)
     if driven.dropped:
         raise InputError(
             f"{options.driven}: {driven.dropped[0]!r} is none of today's stops. Keep served stops "

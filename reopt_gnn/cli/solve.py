@@ -11,15 +11,17 @@ from reopt_gnn.api import Reoptimizer, load_model
 from reopt_gnn.cli.inputs import (
     edge_named,
     input_files,
+    midday_orders,
     open_day,
     open_instance,
     read_driven,
     stops_named,
 )
 from reopt_gnn.cli.own_network import own_network
-from reopt_gnn.cli.report import report, sentence
+from reopt_gnn.cli.report import details, report, sentence
 from reopt_gnn.data.records import read_history, record_day
 from reopt_gnn.io.console import Interrupt, show
+from reopt_gnn.io.exports.view import View
 from reopt_gnn.io.plans import SUFFIXES, check_format, read_plan, write_plan
 from reopt_gnn.io.storage import check_target
 from reopt_gnn.io.tables.demands import Changes
@@ -47,9 +49,13 @@ def run(options: Namespace) -> None:
         "skip": skip,
     }
     orders |= {"max_vehicles": options.max_vehicles, "move_cost": options.move_cost}
+    midday = midday_orders(options)
+    if options.now is not None and len(days) > 1:
+        raise InputError("--now is a time of one day. Give only that day.")
     for source, (demands, windows) in zip(sources, days, strict=True):
         with located(source):
-            check_day(instance, demands, driven=driven.routes, windows=windows, **orders)
+            if options.now is None:
+                check_day(instance, demands, driven=driven, windows=windows, **orders)
     outputs = _outputs(options, instance, sources)
     pictures = _pictures(options, outputs)
     is_new = options.record and not options.history.exists()
@@ -66,23 +72,23 @@ def run(options: Namespace) -> None:
 
     reports, budget = [], (options.time_limit, options.iterations, options.seed)
     interrupt, can_stop = Interrupt(), abilities_of(reoptimizer.solver).stops_early
-    orders |= {"threads": options.threads, "driven": driven, "stop": interrupt}
+    orders |= {"threads": options.threads, "driven": driven, "stop": interrupt, **midday}
     for index, (demands, windows) in enumerate(days):
         with interrupt.deferred() if can_stop else nullcontext():
             plan = reoptimizer.solve(demands, *budget, windows=windows, **orders)
             write_plan(outputs[index], plan, instance, skip)
         if options.record and not interrupt.is_set():
             served = demands.copy()
-            served[skip] = 0
+            served[plan.skipped] = 0
             record_day(options.history, instance, Day(served, plan.routes))
         if pictures and not interrupt.is_set():
             from reopt_gnn.drawing import day_figure, save_figure
 
             save_figure(pictures[index], day_figure(plan.old, plan))
         names = {"day": str(sources[index]), "out": str(outputs[index])}
-        reports.append(names | report(old, plan, skip))
+        reports.append(names | report(old, plan, plan.skipped))
         if not options.json:
-            show(sentence(reports[-1]))
+            show("\n".join([sentence(reports[-1]), *details(View.of(plan, instance, skip))]))
         if interrupt.is_set():
             break
     if options.json:

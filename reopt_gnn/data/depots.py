@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +20,7 @@ from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.roads import Rounding
 from reopt_gnn.problem.solution import Solution
 from reopt_gnn.solvers.abilities import abilities_of
+from reopt_gnn.solvers.sisr import SISR
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +60,12 @@ def open_depots(name: str, labeller: Labeller, rounding: Rounding | None = None)
 
 
 def able_labeller(labeller: Labeller, instance: Instance) -> Labeller:
-    """PyVRP stands in for a solver that cannot honour the instance's times."""
-    if instance.timing and "timing" not in abilities_of(labeller.solver).honours:
-        return replace(labeller, solver=import_module("reopt_gnn.solvers.pyvrp").PyVRP())
+    """SISR stands in for a solver that cannot honour the instance's times or its fleet."""
+    honoured = abilities_of(labeller.solver).honours
+    if (instance.timing and "timing" not in honoured) or (
+        instance.fleet and "vehicles" not in honoured
+    ):
+        return replace(labeller, solver=SISR())
     return labeller
 
 

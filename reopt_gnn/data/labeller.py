@@ -14,7 +14,7 @@ from reopt_gnn.solvers.base import Budget, Solver
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.sisr import SISR
 
-TIMED_ITERATION = 150
+TIMED_ITERATION = 150  # Of SISR's take as long as one of PyVRP's on a day with times.
 REVISION = 3  # Raise it when a change to the search or to the draws alters the labels.
 
 
@@ -51,7 +51,8 @@ class Labeller:
     ) -> Solution:
         problem = ContractedProblem.whole(instance, demands)
         budget = Budget(
-            self.seconds, None if self.seconds else iterations_for(instance, self.effort)
+            self.seconds,
+            None if self.seconds else iterations_for(instance, self.effort, self.solver),
         )
         edges = route_edges(near or [])
 
@@ -87,11 +88,11 @@ class Labeller:
         return {"revision": REVISION, "runs": self.runs, "solver": _describe(self.solver)} | budget
 
 
-def iterations_for(instance: Instance, effort: float) -> int:
-    """On days with times, effort counts as the iterations of SISR that take about as long."""
-    return max(
-        1, round(effort / (TIMED_ITERATION if instance.timing else 1) * instance.num_clients)
-    )
+def iterations_for(instance: Instance, effort: float, solver: object = "auto") -> int:
+    """Effort counts in SISR's iterations. Another solver gets fewer on a day with times."""
+    is_ours = isinstance(solver, SISR) or solver in ("auto", "sisr")
+    slowness = 1 if is_ours or instance.is_plain else TIMED_ITERATION
+    return max(1, round(effort / slowness * instance.num_clients))
 
 
 def _describe(value: Any) -> Any:

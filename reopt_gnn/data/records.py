@@ -20,9 +20,11 @@ from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.ids import Ids
 from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Day
+from reopt_gnn.problem.sheets import vehicle_names
+from reopt_gnn.problem.solution import Day, Route, Routes, Solution
 
 FORMAT, NUMBERED, NAMED = "reopt-gnn day", 1, 2  # The versions, by how they know the stops.
+WITH_VEHICLES = 3  # Either of those, with each route's vehicle.
 
 
 def record_day(folder: str | Path, instance: Instance, day: Day) -> Path:
@@ -35,6 +37,9 @@ def record_day(folder: str | Path, instance: Instance, day: Day) -> Path:
     else:
         content |= {"version": NUMBERED, "places": _places(instance)}
         content |= {"demands": day.demands.tolist(), "routes": day.routes}
+    if instance.fleet and instance.fleet.names:
+        names = vehicle_names(instance, Solution(day.routes, 0))
+        content |= {"version": WITH_VEHICLES, "vehicles": names}
     write_atomically(path, json.dumps(content) + "\n")
     return path
 
@@ -73,10 +78,11 @@ def _read_record(path: Path, instance: Instance, places: str) -> Day:
         content = json.loads(text)
         if content["format"] != FORMAT:
             raise ValueError(f"its format is {content['format']!r}")
-        if content["version"] not in (NUMBERED, NAMED):
+        if content["version"] not in (NUMBERED, NAMED, WITH_VEHICLES):
             cause = f"day format {content['version']!r} needs a later release of reopt-gnn."
         elif (
-            content["version"] == NAMED
+            content["version"] != NUMBERED
+            and "depot" in content
             and instance.ids
             and content["depot"] in Ids(instance.ids[:1])
         ):
@@ -84,7 +90,7 @@ def _read_record(path: Path, instance: Instance, places: str) -> Day:
         elif content.get("places") != places:
             cause = f"is a day of other clients than {instance.name}'s. Use another folder."
         else:
-            routes = content["routes"]
+            routes = _with_vehicles(content, content["routes"], instance)
             solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
             return Day(instance.check_demands(content["demands"]), solution.routes)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
@@ -97,12 +103,23 @@ def _by_id(content: dict[str, Any], instance: Instance) -> Day:
     named = [name for route in content["routes"] for name in route]
     index_of = instance.places.lookup.match([*dict.keys(content["demands"]), *named])
     routes = [[index_of[name] for name in route if name in index_of] for route in content["routes"]]
+    routes = [[stop for stop in route if stop not in instance.depots] for route in routes]
+    routes = _with_vehicles(content, routes, instance)
     solution = check_solution(instance, routes, allow_overload=True, allow_missing=True)
     demands = np.zeros(instance.num_nodes)
     for name, index in index_of.items():
         demands[index] = content["demands"].get(name, 0)
+    demands[list(instance.depots)] = 0
     demands = np.minimum(demands if instance.has_decimals else np.ceil(demands), instance.capacity)
     return Day(instance.check_demands(demands), solution.routes)
+
+
+def _with_vehicles(content: dict[str, Any], routes: Routes, instance: Instance) -> Routes:
+    """A route whose vehicle is not in today's fleet has none."""
+    if not (instance.fleet and instance.fleet.names):
+        return routes
+    names, find = content.get("vehicles", [""] * len(routes)), instance.fleet.lookup.find
+    return [Route(route, find(str(name))) for route, name in zip(routes, names, strict=True)]
 
 
 def _places(instance: Instance) -> str:

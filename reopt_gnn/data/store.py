@@ -17,9 +17,9 @@ from reopt_gnn.io.storage import cache_dir, write_atomically
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Day
+from reopt_gnn.problem.solution import Day, Route, vehicle_of
 
-FORMAT, VERSION = "reopt-gnn labels", 1
+FORMAT, VERSION, WITH_VEHICLES = "reopt-gnn labels", 1, 2
 SHIPPED = Path(__file__).with_name("shipped")
 
 
@@ -102,7 +102,8 @@ def write_labels(
     path: Path, instance: Instance, recipe: dict[str, Any], days: dict[int, Day]
 ) -> None:
     records = [_record(instance, *one) for one in sorted(days.items())]
-    header = {"format": FORMAT, "version": VERSION, "instance": instance.fingerprint}
+    version = WITH_VEHICLES if instance.fleet else VERSION
+    header = {"format": FORMAT, "version": version, "instance": instance.fingerprint}
     text = json.dumps(header | {"recipe": recipe, "days": records}, separators=(",", ":"))
     write_atomically(path, gzip.compress(text.encode(), mtime=0))
 
@@ -113,7 +114,7 @@ def read_labels(path: Path, instance: Instance) -> dict[int, Day]:
         content = json.loads(gzip.decompress(path.read_bytes()))
         if content["format"] != FORMAT or content["instance"] != instance.fingerprint:
             raise ValueError("it does not hold labels of this instance")
-        if (version := content["version"]) == VERSION:
+        if (version := content["version"]) in (VERSION, WITH_VEHICLES):
             return {record["index"]: _day(record, instance) for record in content["days"]}
     except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
         raise InputError(
@@ -136,11 +137,14 @@ def _read_journal(path: Path, instance: Instance) -> dict[int, Day]:
 def _record(instance: Instance, index: int, day: Day) -> dict[str, Any]:
     clients = (day.demands != instance.demands).nonzero()[0]
     changed = {"clients": clients.tolist(), "demands": day.demands[clients].tolist()}
-    return {"index": index, **changed, "routes": day.routes}
+    vehicles = {"vehicles": list(map(vehicle_of, day.routes))} if instance.fleet else {}
+    return {"index": index, **changed, "routes": day.routes, **vehicles}
 
 
 def _day(record: dict[str, Any], instance: Instance) -> Day:
     demands = instance.demands.copy()
     demands[record["clients"]] = record["demands"]
-    solution = check_solution(instance, record["routes"], demands)
+    routes = record["routes"]
+    routes = list(map(Route, routes, record["vehicles"])) if instance.fleet else routes
+    solution = check_solution(instance, routes, demands)
     return Day(instance.check_demands(demands), solution.routes)

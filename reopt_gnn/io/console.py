@@ -27,11 +27,14 @@ def show(text: str) -> None:
         show(text.encode("ascii", "backslashreplace").decode())
 
 
-def say(kind: str, message: object) -> None:
+def printable(message: object) -> str:
     """One line, in which no character from a user's file can steer the terminal."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+
+
+def say(kind: str, message: object) -> None:
     with suppress(OSError):
-        print(f"{kind}: {text}", file=sys.stderr)
+        print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager

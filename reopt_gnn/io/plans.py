@@ -5,15 +5,19 @@ import warnings
 from collections.abc import Collection
 from pathlib import Path
 
-from reopt_gnn.io.geojson import plan_geojson
+from reopt_gnn.io.exports.geojson import plan_geojson
+from reopt_gnn.io.exports.page import plan_page
+from reopt_gnn.io.exports.table import plan_csv
+from reopt_gnn.io.exports.view import View
 from reopt_gnn.io.storage import write_atomically
-from reopt_gnn.io.tables.plans import is_plan_table, plan_csv, read_plan_table
+from reopt_gnn.io.tables.plans import is_plan_table, read_plan_table
 from reopt_gnn.io.vrplib.solutions import read_solution, write_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import Instance
+from reopt_gnn.problem.sheets import vehicle_names
 from reopt_gnn.problem.solution import Solution, StoredPlan
 
-SUFFIXES = (".sol", ".csv", ".geojson")
+SUFFIXES = (".sol", ".csv", ".geojson", ".html")
 # Endings that promise other content. Any ending that promises nothing gets a `.sol`.
 _SHEETS = re.compile(r"\.(xls[xmb]?|ods|numbers|tsv|tab)")
 _OTHERS = re.compile(
@@ -24,8 +28,8 @@ _OTHERS = re.compile(
 
 def read_plan(path: str | Path, instance: Instance) -> StoredPlan:
     """An old plan from a table or a `.sol`. It may miss stops, and name ones that are gone."""
-    if Path(path).suffix.lower() == ".geojson":
-        raise InputError(f"{path}: a .geojson is only written. Give the plan's .csv.")
+    if (suffix := Path(path).suffix.lower()) in (".geojson", ".html"):
+        raise InputError(f"{path}: a {suffix} is only written. Give the plan's .csv.")
     if is_plan_table(path):
         plan = read_plan_table(path, instance)
         if plan.dropped and not plan.routes:
@@ -36,7 +40,7 @@ def read_plan(path: str | Path, instance: Instance) -> StoredPlan:
         message = f"{path}: a .sol counts rows, which fits only the same table. A .csv has ids."
         warnings.warn(message, InputWarning, stacklevel=2)
     found = read_solution(path, instance, partial=True)
-    return StoredPlan(found.routes, found.cost, list(range(1, len(found.routes) + 1)), [])
+    return StoredPlan(found.routes, found.cost, list(vehicle_names(instance, found)), [])
 
 
 def check_format(path: str | Path, instance: Instance) -> None:
@@ -52,17 +56,17 @@ def check_format(path: str | Path, instance: Instance) -> None:
 def write_plan(
     path: str | Path, plan: Solution, instance: Instance, skip: Collection[int] = ()
 ) -> None:
-    """A `.csv`, a `.geojson`, or a `.sol`, also under a name such as `plan.txt`."""
+    """A `.csv`, a `.geojson`, a `.html`, or a `.sol`, also under a name such as `plan.txt`."""
     check_format(path, instance)
-    day = getattr(plan, "contracted", None)
-    instance, demands = (day.instance, day.demands) if day else (instance, instance.demands)
-    suffix = Path(path).suffix.lower()
+    view, suffix = View.of(plan, instance, skip), Path(path).suffix.lower()
     if suffix == ".csv":
-        write_atomically(path, plan_csv(plan, instance, demands, skip))
+        write_atomically(path, plan_csv(view))
+    elif suffix == ".html":
+        write_atomically(path, plan_page(view))
     elif suffix == ".geojson":
         if not instance.is_geographic:
             message = f"{path}: has x and y, where maps expect longitude and latitude."
             warnings.warn(message, InputWarning, stacklevel=2)
-        write_atomically(path, plan_geojson(plan, instance, demands))
+        write_atomically(path, plan_geojson(view))
     else:
-        write_solution(path, plan, skip)
+        write_solution(path, plan, view.skipped)

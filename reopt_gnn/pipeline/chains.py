@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.schedule import fault_of
+from reopt_gnn.problem.schedule import fault_of, fits_vehicle
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.contracted import ContractedProblem
 
@@ -49,6 +49,21 @@ def repair_times(instance: Instance, tour: IntArray, fixed: Mask, scores: FloatA
     return _cut(fixed, scores, *_spans(tour, fixed), is_late) if instance.timing else fixed
 
 
+def repair_fleet(
+    day: DayProblem, old: Routes, tour: IntArray, fixed: Mask, scores: FloatArray
+) -> Mask:
+    """Likewise cut each chain that its old vehicle could not serve as a route."""
+    instance, routes = day.instance, (tour == 0).cumsum() - 1
+
+    def is_misfit(first: int, last: int) -> bool:
+        kind, chain = instance.kind_of(old[routes[first]]), tour[first : last + 1].tolist()
+        return not fits_vehicle(instance, kind, chain, day.demands)
+
+    if instance.closed is not None:
+        fixed = fixed & ~instance.closed[tour[:-1], tour[1:]]
+    return _cut(fixed, scores, *_spans(tour, fixed), is_misfit)
+
+
 def most_likely(
     tour: IntArray, count: int, scores: FloatArray, demands: IntArray, capacity: float
 ) -> Mask:
@@ -72,7 +87,7 @@ def fixed_paths(tour: IntArray, fixed: Mask) -> Routes:
 def paths_of(day: DayProblem, tour: IntArray, fixed: Mask | None) -> Routes:
     """All of the day's clients in paths: the fixed ones, new clients alone, and the kept ones."""
     is_new, is_named = np.ones(day.instance.num_nodes, dtype=np.bool_), _is_named(day)
-    is_new[tour] = False
+    is_new[tour] = is_new[list(day.instance.depots)] = False
     paths = fixed_paths(tour, np.zeros(len(tour) - 1, dtype=np.bool_) if fixed is None else fixed)
     paths += [[client] for client in np.flatnonzero(is_new).tolist()]
     if is_named.any():
@@ -85,7 +100,7 @@ def contract(day: DayProblem, paths: Sequence[list[int]], old: Routes) -> Contra
     chains, closed, tied = [], [], []
     for path in paths:
         first, last = path[0] == 0, path[-1] == 0
-        if first and last:
+        if first and last and not day.instance.fleet:
             closed.append(path[1:-1])
         else:
             chains.append(path[first : len(path) - last])

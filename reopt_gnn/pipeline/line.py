@@ -1,26 +1,35 @@
 """The one line from a day's demands to a checked plan. `Pipeline._plan` is the method."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import cached_property
 from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reopt_gnn.pipeline.chains import Mask, contract, paths_of, repair, repair_times, unnamed
-from reopt_gnn.pipeline.choice import best_valid
+from reopt_gnn.pipeline.chains import (
+    Mask,
+    contract,
+    paths_of,
+    repair,
+    repair_fleet,
+    repair_times,
+    unnamed,
+)
+from reopt_gnn.pipeline.choice import best_valid, lacks_stops
 from reopt_gnn.pipeline.collector import collector_paused
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.hold import Holding
+from reopt_gnn.pipeline.midday import Situation, Time, warn_of_goods
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.policy import Mode, Policy
 from reopt_gnn.pipeline.scorer import Score, Scorer, checked_scores
 from reopt_gnn.pipeline.timer import Timer
 from reopt_gnn.problem.checker import warn_of_fleet
-from reopt_gnn.problem.day import DayProblem, check_day
-from reopt_gnn.problem.errors import InputWarning, check_count
+from reopt_gnn.problem.day import DayProblem, Driven, check_day, check_move_cost
+from reopt_gnn.problem.errors import InputError, InputWarning, check_count
+from reopt_gnn.problem.fleet import Name
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Edge, Solution, giant_tour
@@ -49,7 +58,10 @@ class Pipeline:
             scores, max_load = unnamed(day, tour, scores), policy.max_load(day, abilities)
             fixed = policy.edges(day, tour, scores, max_load)
             fixed = repair(tour, fixed, scores, day.demands, max_load)
-            fixed = repair_times(day.instance, tour, fixed, scores)
+            if day.instance.fleet and self.old:
+                fixed = repair_fleet(day, self.old.routes, tour, fixed, scores)
+            else:
+                fixed = repair_times(day.instance, tour, fixed, scores)
             problem = contracted = self._contract(day, fixed)
         else:
             problem = contracted = self._unfixed(day)
@@ -58,6 +70,10 @@ class Pipeline:
         release = policy.release_at(problem, abilities, timer.budget, len(starts))
         result = solver.solve(problem, starts, timer.until(1 if release is None else release), seed)
         found = [problem.expand(result.visits)]
+        if release is None and problem.num_guessed > 0 and lacks_stops(day, found[0]):
+            message = "The fleet could not serve the fixed edges, so they are released."
+            warnings.warn(message, InputWarning, stacklevel=3)
+            release, contracted = 1 - Fixing().release, self._unfixed(day)
         if release is not None:
             problem = self._unfixed(day)
             result = solver.solve(problem, [*found, *starts], timer.until(1, release), seed)
@@ -127,10 +143,13 @@ class Pipeline:
         keep: Iterable[Edge] = (),
         skip: Iterable[int] = (),
         threads: int = 1,
-        driven: Solution | Iterable[Sequence[int]] = (),
+        driven: Driven = (),
         max_vehicles: int | None = None,
         move_cost: float = 0.0,
         windows: ArrayLike | None = None,
+        now: Time | None = None,
+        any_vehicle: bool = False,
+        out_of_service: Iterable[Name] = (),
         stop: Event | None = None,
     ) -> Plan:
         """Plan a day within `time_limit` seconds (1 by default), or repeatably in `iterations`.
@@ -142,27 +161,34 @@ class Pipeline:
         budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads, stop)
         timer = Timer(budget, self.instance.num_nodes)
         check_count(seed, "The seed")
-        day = check_day(
-            self.instance, demands, keep, skip, driven, max_vehicles, move_cost, windows
-        )
-        if day.move_cost and not self.old:
+        if move_cost and not self.old:
+            check_move_cost(move_cost)
             warnings.warn("With no old plan, a move cost changes nothing.", InputWarning, 2)
-            day = replace(day, move_cost=0.0)
-        solver = self._ready_solver(day, timer)
+            move_cost = 0.0
+        seed, instance = int(seed) % 2**31, self.instance
+        if now is not None:
+            if list(keep):
+                raise InputError("Edges cannot be kept in a plan from now on. Drop one of the two.")
+            facts = driven, skip, max_vehicles, windows, any_vehicle, out_of_service
+            situation = Situation.at(now, instance, demands, self.old, *facts)
+            self._make_ready(problem := situation.problem(move_cost), timer)
+            with collector_paused(budget):
+                return situation.plan(problem, self.old, self.solver, timer, seed)
+        if any_vehicle or list(out_of_service):
+            raise InputError("--any-vehicle and --out-of-service need --now, the time of day.")
+        day = check_day(instance, demands, keep, skip, driven, max_vehicles, move_cost, windows)
+        self._make_ready(self._whole.but(day=day), timer)
         with collector_paused(budget):
-            return self._plan(day, solver, timer, int(seed) % 2**31)
-
-    def _solver_for(self, day: DayProblem) -> Solver:
-        return self.solver
+            plan = self._plan(day, self.solver, timer, seed)
+        warn_of_goods(plan)
+        return plan
 
     def _policy_for(self, solver: Solver, budget: Budget) -> Policy:
         return self.policy
 
-    def _ready_solver(self, day: DayProblem, timer: Timer) -> Solver:
-        """The day's solver, loaded. It must honour the day, and may ignore some options."""
-        with timer.stopped():
-            solver = self._solver_for(day)
-        whole = self._whole.but(day=day)
+    def _make_ready(self, whole: ContractedProblem, timer: Timer) -> None:
+        """Load the solver. It must honour the day, and may ignore some options."""
+        solver = self.solver
         name, abilities, threads = type(solver).__name__, abilities_of(solver), timer.budget.threads
         require_honoured(solver, whole)
         if threads > 1 and not abilities.uses_threads:
@@ -172,7 +198,6 @@ class Pipeline:
         if abilities.warm_up:
             with timer.stopped():
                 abilities.warm_up(whole)
-        return solver
 
     @cached_property
     def _score(self) -> Score | None:

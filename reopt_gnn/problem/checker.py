@@ -5,13 +5,16 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.fleet import Fleet
 from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Edge, Routes, Solution
+from reopt_gnn.problem.route_checks import check_access, check_load, check_roads, check_times
+from reopt_gnn.problem.solution import Edge, Route, Routes, Solution, vehicle_of
 
 
 def check_solution(
@@ -33,10 +36,14 @@ def check_solution(
     driven, every edge in `keep` driven, and each list in `driven` must begin a route. Raises
     `InputError` at the first fault. Empty routes are dropped. `allow_overload` lets pass whatever
     may have changed since an old plan was made: loads, times and closed roads.
+
+    In a fleet, the k-th of plain lists is the k-th vehicle's, and a stop with a prize may be left
+    out at that cost.
     """
     instance, name = instance.with_windows(windows), instance.label
     wanted = (instance.demands if demands is None else instance.check_demands(demands)).tolist()
-    skipped = set(skip)
+    skipped, fleet, depots = set(skip), instance.fleet, instance.depots
+    used: set[int] = set()
     route_of: dict[int, int] = {}
     checked: Routes = []
     legs: list[Edge] = []
@@ -56,79 +63,68 @@ def check_solution(
                 )
             if client in skipped:
                 raise InputError(f"Route {number} visits {name(client)}, who is to be skipped.")
+            if client in depots:
+                raise InputError(f"Route {number} visits {name(client)}, which is a depot.")
             route_of[client] = number
+        if not clients:
+            continue
+        stops, who = [int(client) for client in clients], f"Route {number}"
+        if fleet:
+            stops = Route(stops, vehicle := _vehicle(fleet, route, number, used, allow_overload))
+            who = who if vehicle is None else fleet.label(vehicle)
         if not allow_overload:
-            _check_load(instance, [wanted[client] for client in clients], number)
-            _check_roads(instance, [0, *clients, 0], number)
-            _check_times(instance, [0, *clients, 0], number)
-        if clients:
-            checked.append([int(client) for client in clients])
-            legs.extend(pairwise([0, *checked[-1], 0]))
+            check_load(instance, kind := instance.kind_of(stops), stops, wanted, who)
+            check_access(instance, kind, stops, who)
+            check_roads(instance, kind.path(stops), who)
+            check_times(instance, kind, stops, who)
+        checked.append(stops)
+        legs.extend(pairwise([0, *stops, 0]))
 
-    missing = [c for c in range(1, len(wanted)) if c not in route_of and c not in skipped]
+    skipped |= depots
+    left_out = [c for c in range(1, len(wanted)) if c not in route_of and c not in skipped]
+    missing = [c for c in left_out if not fleet or fleet.prizes[c] == math.inf]
     if missing and not allow_missing:
         more = f", nor are {len(missing) - 1} more" if len(missing) > 1 else ""
         raise InputError(f"{name(missing[0], first=True)} is not visited{more}.")
     _check_kept(instance, list(keep), legs)
     by_first = {route[0]: route for route in checked}
-    for stops in filter(None, map(list, driven)):
-        if by_first.get(stops[0], [])[: len(stops)] != stops:
-            raise InputError(f"No route begins with the stops driven from {name(stops[0])} on.")
+    for served in filter(len, driven):
+        if (begun := by_first.get(served[0], []))[: len(served)] != list(served):
+            raise InputError(f"No route begins with the stops driven from {name(served[0])} on.")
+        if fleet and fleet.names and vehicle_of(served) not in (None, vehicle_of(begun)):
+            raise InputError(f"{name(served[0], first=True)} was served by another vehicle.")
     if max_vehicles is not None and len(checked) > max_vehicles:
         raise InputError(f"It has {len(checked)} routes, and the fleet is {max_vehicles}.")
+    if fleet:
+        return Solution(checked, _fleet_cost(instance, checked, left_out))
     if not legs:
         return Solution([], 0.0)
     origins, destinations = zip(*legs, strict=True)
     return Solution(checked, math.fsum(instance.distance(origins, destinations).tolist()))
 
 
-def _check_load(instance: Instance, loads: list[float], number: int) -> None:
-    if not instance.loads.fits(loads):
-        load = math.fsum(loads)
-        raise InputError(
-            f"Route {number} carries {instance.amount(load)}, more than the capacity of "
-            f"{instance.amount(instance.capacity)}."
-        )
+def _vehicle(fleet: Fleet, route: Any, number: int, used: set[int], is_old: bool) -> int | None:
+    """A route that does not know its vehicle has that of its number."""
+    vehicle = route.vehicle if isinstance(route, Route) else number - 1
+    if vehicle is None or vehicle >= len(fleet.vehicles):
+        if is_old:
+            return None
+        raise InputError(f"Route {number} has none of the fleet's {len(fleet.vehicles)} vehicles.")
+    if vehicle in used and not is_old:
+        raise InputError(f"{fleet.label(vehicle)} drives two routes.")
+    used.add(vehicle)
+    return vehicle
 
 
-def _check_roads(instance: Instance, nodes: list[int], number: int) -> None:
-    if instance.closed is not None:
-        for one, other in pairwise(nodes):
-            if instance.closed[one, other]:
-                road = f"from {instance.label(one)} to {instance.label(other)}"
-                raise InputError(f"Route {number} drives the closed road {road}.")
-
-
-def _check_times(instance: Instance, nodes: list[int], number: int) -> None:
-    """Leaving at once shows whether a route is in time, and leaving last how long it must take."""
-    if (timing := instance.timing) is None or len(nodes) == 2:
-        return
-    opens, closes = timing.opens[nodes].tolist(), timing.closes[nodes].tolist()
-    steps = (timing.service[nodes[:-1]] + instance.travel(nodes[:-1], nodes[1:])).tolist()
-
-    def is_above(value: float, limit: float) -> bool:
-        return value > limit * (1 + 1e-9) + 1e-9
-
-    now = opens[0]
-    for place, step in enumerate(steps, start=1):
-        if is_above(now := max(now + step, opens[place]), closes[place]):
-            raise InputError(
-                f"Route {number} reaches {instance.label(nodes[place])} at {instance.clock(now)}, "
-                f"but it closes at {instance.clock(closes[place])}."
-            )
-    leaves = min(closes[-1], now + max(opens))
-    for step, closing in zip(reversed(steps), reversed(closes[:-1]), strict=True):
-        leaves = min(leaves - step, closing)
-    now = leaves
-    for step, opening in zip(steps, opens[1:], strict=True):
-        now = max(now + step, opening)
-    length = math.fsum(instance.distance(nodes[:-1], nodes[1:]).tolist())
-    for what, value, limit in (
-        ("duration", now - leaves, timing.max_duration),
-        ("length", length, timing.max_distance),
-    ):
-        if is_above(value, limit):
-            raise InputError(f"Route {number} has a {what} of {value:.10g}, above {limit:.10g}.")
+def _fleet_cost(instance: Instance, routes: Routes, left_out: list[int]) -> float:
+    assert instance.fleet
+    parts = [prize for prize in instance.fleet.prizes[left_out].tolist() if prize < math.inf]
+    for route in routes:
+        kind = instance.kind_of(route)
+        nodes = kind.path(route)
+        length = math.fsum(instance.distance(nodes[:-1], nodes[1:]).tolist())
+        parts += [kind.fixed_cost, kind.unit_cost * length]
+    return math.fsum(parts)
 
 
 def _check_kept(instance: Instance, keep: list[Edge], legs: list[Edge]) -> None:

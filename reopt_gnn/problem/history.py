@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.impossible_fleet import required_stops
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 from reopt_gnn.problem.solution import Day, Routes, adjacency, is_second_copy, times_driven
 
@@ -49,6 +50,13 @@ class History(Sequence[Day]):
         # A day that left a client out is charged about what serving the client takes.
         served = np.bincount(self._day_of_route, lengths, minlength=len(self))
         self._unserved = instance.num_clients - served
+        self._rooms = np.full(len(driven), self.instance.capacity)
+        if fleet := instance.fleet:  # Lost prizes are in the costs already.
+            required = required_stops(fleet, ())
+            is_required = np.isin(self._clients, required)
+            days_of = np.repeat(self._day_of_route, lengths)
+            self._unserved = len(required) - np.bincount(days_of, is_required, minlength=len(self))
+            self._rooms[:] = [instance.loads.room(instance.kind_of(r).capacity[0]) for r in driven]
 
     def __len__(self) -> int:
         return len(self._days)
@@ -78,7 +86,7 @@ class History(Sequence[Day]):
         if not len(self._clients):
             return np.zeros(len(self))
         loads = np.add.reduceat(demands[self._clients], self._route_starts)
-        excess = np.maximum(loads - self.instance.capacity, 0) / max(demands.mean(), 1)
+        excess = np.maximum(loads - self._rooms, 0) / max(demands.mean(), 1)
         trouble = PER_EXCESS * excess + PER_OVERLOADED_ROUTE * (excess > 0)
         repairs = np.bincount(self._day_of_route, trouble, minlength=len(self))
         return self.costs + self.instance.spacing * (repairs + PER_EXCESS * self._unserved)

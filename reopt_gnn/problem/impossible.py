@@ -16,7 +16,7 @@ from reopt_gnn.problem.solution import Edge, Routes
 from reopt_gnn.problem.timing import SLACK
 
 _faults: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
-_bounds: WeakKeyDictionary[Instance, FloatArray] = WeakKeyDictionary()
+_bounds: WeakKeyDictionary[Instance, dict[int, FloatArray]] = WeakKeyDictionary()
 
 
 def check_edges(instance: Instance, edges: list[Edge], skipped: frozenset[int]) -> None:
@@ -24,7 +24,11 @@ def check_edges(instance: Instance, edges: list[Edge], skipped: frozenset[int]) 
         must_stay = f"The edge {edge_names(instance, [edge])} must stay"
         for client in skipped.intersection(edge):
             raise InputError(f"{must_stay}, but {instance.id_of(client)} is skipped.")
-        if instance.closed is not None and instance.closed[edge]:
+        if (
+            instance.closed is not None
+            and instance.closed[edge]
+            and (all(edge) or not instance.depots)
+        ):
             raise InputError(f"{must_stay}, but that road is closed.")
 
 
@@ -35,13 +39,13 @@ def check_path(instance: Instance, wanted: IntArray, path: list[int], is_driven:
             f"{edges} join clients who want {instance.amount(load)}, more than the capacity of "
             f"{instance.amount(instance.capacity)}. Let one of them go."
         )
-    if not fault_of(instance, route := [node for node in path if node]):
+    if instance.fleet or not fault_of(instance, route := [node for node in path if node]):
         return
     # At an end that is not tied to the depot, a way by other stops can be shorter.
     legs = [0, *route], [*route, 0]
     travels, lengths = instance.travel(*legs), instance.distance(*legs)
     for end in (end for end in (0, -1) if path[end]):
-        travels[end], lengths[end] = _least_legs(instance)[:, end, path[end]]
+        travels[end], lengths[end] = least_legs(instance)[:, end, path[end]]
     if fault := fault_of_legs(instance, route, travels, lengths):
         raise InputError(f"{edges} make a route that {fault}.")
 
@@ -64,10 +68,11 @@ def check_fleet(
 
 
 def check_stops(instance: Instance, skipped: Collection[int]) -> None:
+    fleet = instance.fleet
     if instance not in _faults:
-        _faults[instance] = _out_of_time(instance) | _cut_off(instance)
+        _faults[instance] = ({} if fleet else _out_of_time(instance)) | _cut_off(instance)
     for node, fault in _faults[instance].items():
-        if node not in skipped:
+        if node not in skipped and not (fleet and (not node or fleet.prizes[node] < np.inf)):
             raise InputError(f"{instance.label(node, first=True)} {fault}.")
 
 
@@ -96,7 +101,7 @@ def _out_of_time(instance: Instance) -> dict[int, str]:
     length = instance.distance(0, nodes) + instance.distance(nodes, 0)
     if not (faults := _late_alone(instance, there, back, length)):
         return faults
-    (there, back), lengths = _least_legs(instance)  # A way by other stops can be shorter.
+    (there, back), lengths = least_legs(instance)  # A way by other stops can be shorter.
     return _late_alone(instance, there, back, lengths.sum(axis=0))
 
 
@@ -124,32 +129,34 @@ def _late_alone(
     return faults
 
 
-def _least_legs(instance: Instance) -> FloatArray:
+def least_legs(instance: Instance, depot: int = 0) -> FloatArray:
     """What no way undercuts: [time or length, from or to the depot, num_nodes]."""
-    if instance not in _bounds:
+    if depot not in (known := _bounds.setdefault(instance, {})):
         nodes = np.arange(instance.num_nodes)
         # Only in the plane, with no rounding, is the direct road surely the shortest.
         is_direct = instance.matrix is None and instance.rounding == "none"
-        lengths = _both_ways(instance.distance, nodes, is_direct)
+        lengths = _both_ways(instance.distance, depot, nodes, is_direct)
         travels = lengths / instance.times.speed
         if instance.times.durations is not None:
-            travels = _both_ways(instance.travel, nodes, is_direct=False)
-        _bounds[instance] = np.array([travels, lengths])
-    return _bounds[instance]
+            travels = _both_ways(instance.travel, depot, nodes, is_direct=False)
+        known[depot] = np.array([travels, lengths])
+    return known[depot]
 
 
-def _both_ways(leg: Callable[..., FloatArray], nodes: IntArray, is_direct: bool) -> FloatArray:
+def _both_ways(
+    leg: Callable[..., FloatArray], depot: int, nodes: IntArray, is_direct: bool
+) -> FloatArray:
     if is_direct:
-        return np.array([leg(0, nodes), leg(nodes, 0)])
+        return np.array([leg(depot, nodes), leg(nodes, depot)])
     if len(nodes) > MAX_MATRIX_CLIENTS + 1:  # Too many to search. No way is shorter than 0.
         return np.zeros((2, len(nodes)))
     ways = (lambda node: leg(node, nodes)), (lambda node: leg(nodes, node))
-    return np.array([_shortest(way, len(nodes)) for way in ways])
+    return np.array([_shortest(way, depot, len(nodes)) for way in ways])
 
 
-def _shortest(row: Callable[[int], FloatArray], size: int) -> FloatArray:
-    """Dijkstra's method from the depot. It asks for a row at a time, and so copies no matrix."""
-    least, is_done = row(0).copy(), np.arange(size) == 0
+def _shortest(row: Callable[[int], FloatArray], depot: int, size: int) -> FloatArray:
+    """Dijkstra's method. It asks for a row at a time, and so copies no matrix."""
+    least, is_done = row(depot).copy(), np.arange(size) == depot
     for _ in range(size - 1):
         is_done[node := int(np.where(is_done, np.inf, least).argmin())] = True
         np.minimum(least, least[node] + row(node), out=least)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from reopt_gnn.problem.arrays import FloatArray, IntArray, numbers
 from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.fleet import Fleet, Kind
 from reopt_gnn.problem.loads import Loads, check_loads
 from reopt_gnn.problem.neighbourhood import Neighbourhood
 from reopt_gnn.problem.places import Places
@@ -32,6 +33,7 @@ class Instance:
     that are read most.
     """
 
+    fleet: Fleet | None = None  # Without one, any number of equal vehicles serve all stops.
     is_geographic = False  # Whether `coords` are longitudes and latitudes.
     is_clock = False  # Whether times are minutes after midnight.
     midnight: dt.datetime | None = None  # Which midnight, if the day has a date.
@@ -102,7 +104,10 @@ class Instance:
         return self.loads.amount(load)
 
     def check_demands(self, demands: ArrayLike) -> IntArray:
-        return self.loads.check(demands, self.places)
+        checked = self.loads.check(demands, self.places)
+        for depot in (depot for depot in self.depots if checked[depot]):
+            raise InputError(f"{self.label(depot, first=True)} is a depot, and must have demand 0.")
+        return checked
 
     def with_demands(self, demands: ArrayLike) -> "Instance":
         """This instance with other base demands."""
@@ -129,6 +134,42 @@ class Instance:
         self.loads, self.demands, self.capacity = loads, loads.demands, loads.capacity
         self.has_decimals, self.load_scale = loads.has_decimals, loads.scale
 
+    # Vehicles
+
+    def with_fleet(self, fleet: Fleet) -> "Instance":
+        """`capacity` stays, as a bound on any one demand."""
+        for depot in sorted(fleet.depots):
+            if self.demands[depot] or self.times.service[depot]:
+                raise InputError(
+                    f"{self.label(depot, first=True)} is a depot, so it can have no demand and no "
+                    "service time."
+                )
+        other = self._copy()
+        other.fleet = fleet
+        return other
+
+    @property
+    def depots(self) -> frozenset[int]:
+        """The nodes besides 0 that are no clients."""
+        return self.fleet.depots if self.fleet else frozenset()
+
+    def kind_of(self, route: Sequence[int]) -> Kind:
+        """That of the route's vehicle. If it has none, the usual one."""
+        vehicle = getattr(route, "vehicle", None)
+        if self.fleet and vehicle is not None:
+            return self.fleet.vehicles[vehicle]
+        return self._usual_kind
+
+    @cached_property
+    def _usual_kind(self) -> Kind:
+        others = self.fleet.other_loads.shape[1] if self.fleet else 0
+        return Kind((self.capacity / self.load_scale, *[math.inf] * others))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether only one capacity limits the routes."""
+        return self.timing is None and self.fleet is None
+
     # Roads
 
     def distance(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
@@ -148,11 +189,13 @@ class Instance:
     @property
     def is_ordered(self) -> bool:
         """Whether it matters which way a route is driven."""
-        return self.is_directed or self.timing is not None
+        return self.is_directed or not self.is_plain
 
     @property
     def has_times(self) -> bool:
         """Whether a plan's schedule says more than its distances do."""
+        if self.fleet and not self.ids and any(kind.has_limits for kind in self.fleet.kinds):
+            return True
         return self.timing is not None or bool(self.ids and self.knows_travel)
 
     @property
@@ -204,7 +247,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the demands, capacity, distances and times. The name plays no part."""
+        """A digest of the demands, capacity, distances, times and fleet."""
         geometry = self.coords if self.matrix is None else self.matrix
         assert geometry is not None
         rounding = self.rounding if self.matrix is None else "matrix"
@@ -214,12 +257,13 @@ class Instance:
         if self.timing:
             for value in vars(self.timing).values():
                 digest.update(np.asarray(0 if value is None else value, dtype="<f8").tobytes())
+        digest.update(self.fleet.fingerprint if self.fleet else b"")
         return digest.hexdigest()[:16]
 
     def _copy(self) -> "Instance":
         """For a change of loads or times: without what was computed from them."""
         twin = copy(self)
-        for name in ("fingerprint", "_integral_twin"):
+        for name in ("fingerprint", "_integral_twin", "_usual_kind"):
             vars(twin).pop(name, None)
         return twin
 

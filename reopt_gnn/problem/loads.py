@@ -66,11 +66,16 @@ class Loads:
             return demands
         return frozen(_floor(demands * self._small_unit[0]).astype(np.int64))
 
-    def fits(self, demands: list[float]) -> bool:
+    def fits(self, demands: list[float], capacity: float | None = None) -> bool:
         """Whether one vehicle carries these, to the last decimal that counts."""
         if not self.has_decimals:
-            return bool(sum(demands) <= self.capacity)
-        return bool(self.as_integers(np.array(demands)).sum() <= self._small_unit[1])
+            return bool(sum(demands) <= self.room(capacity))
+        return bool(self.as_integers(np.array(demands)).sum() <= self.room(capacity))
+
+    def room(self, capacity: float | None = None) -> int:
+        """The capacity, or another in the user's unit, in the unit of `integral`."""
+        scale, own = self._small_unit if self.has_decimals else (self.scale, self.capacity)
+        return own if capacity is None else int(_floor(min(capacity * scale, 2.0**62)))
 
     @cached_property
     def _small_unit(self) -> tuple[int, int]:

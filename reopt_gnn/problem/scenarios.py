@@ -78,6 +78,7 @@ class Scenario:
         low = np.maximum(demands[clients] - width, 1)
         high = np.minimum(demands[clients] + width, instance.capacity)
         demands[clients] = rng.integers(low, high, endpoint=True)
+        demands[list(instance.depots)] = 0
         return demands
 
 
@@ -98,7 +99,7 @@ class Shuffle:
     def draw(self, instance: Instance, rng: np.random.Generator) -> IntArray:
         count = min(max(2, (instance.num_clients * self.percent + 50) // 100), instance.num_clients)
         clients = 1 + rng.choice(instance.num_clients, size=count, replace=False)
-        demands = instance.demands.copy()
+        demands, clients = instance.demands.copy(), clients[~np.isin(clients, [*instance.depots])]
         demands[clients] = demands[rng.permutation(clients)]
         return demands
 
@@ -123,6 +124,7 @@ class More:
         if (demands % unit).any():
             unit = min(unit, 10 ** max(0, int(math.log10(demands.max())) - 1))
         able = 1 + np.flatnonzero(demands[1:] < instance.capacity)
+        able = able[~np.isin(able, [*instance.depots])]
         demands[rng.choice(able, size=min(self.count, len(able)), replace=False)] += unit
         return np.minimum(demands, instance.capacity)
 

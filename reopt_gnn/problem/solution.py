@@ -1,15 +1,39 @@
 """Routes, their edges and their cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from reopt_gnn.problem.instance import Instance, IntArray
+from reopt_gnn.problem.log import Log
 
 Routes = list[list[int]]
 Edge = tuple[int, int]
+
+
+class Route(list[int]):
+    """In a fleet, a route knows its vehicle's index. An old one may have none."""
+
+    def __init__(self, stops: Iterable[int] = (), vehicle: int | None = None) -> None:
+        super().__init__(stops)
+        self.vehicle = vehicle
+
+
+def vehicle_of(route: Sequence[int]) -> int | None:
+    return route.vehicle if isinstance(route, Route) else None
+
+
+def in_place_of(route: Sequence[int], stops: list[int]) -> list[int]:
+    """Other stops for the same vehicle."""
+    return Route(stops, route.vehicle) if isinstance(route, Route) else stops
+
+
+class Costs(NamedTuple):
+    fixed: float
+    driving: float  # The length times its price.
+    lost_prizes: float
 
 
 @dataclass(frozen=True)
@@ -27,6 +51,8 @@ class StoredPlan(Solution):
     vehicles: list[int | str]
     dropped: list[str]
     skipped: list[int] = field(default_factory=list)
+    # Reads what the file says has happened. Only a plan for the middle of a day asks for it.
+    log: Callable[[], Log] | None = field(default=None, repr=False, compare=False)
 
 
 class Day(NamedTuple):
@@ -52,8 +78,33 @@ def route_edges(routes: Sequence[Sequence[int]]) -> IntArray:
 
 
 def routes_cost(instance: Instance, routes: Sequence[Sequence[int]]) -> float:
+    if instance.fleet:
+        return sum(cost_parts(instance, routes))
     tour = giant_tour(routes)
     return float(instance.distance(tour[:-1], tour[1:]).sum())
+
+
+def route_length(instance: Instance, route: Sequence[int]) -> float:
+    nodes = instance.kind_of(route).path(route)
+    return float(instance.distance(nodes[:-1], nodes[1:]).sum())
+
+
+def unserved(instance: Instance, routes: Routes, skip: Collection[int] = ()) -> list[int]:
+    """The stops with a prize that the routes leave out."""
+    optional = np.flatnonzero(np.isfinite(instance.fleet.prizes)).tolist() if instance.fleet else []
+    return sorted(set(optional).difference(skip, *routes))
+
+
+def cost_parts(
+    instance: Instance, routes: Sequence[Sequence[int]], skip: Collection[int] = ()
+) -> Costs:
+    used = [(instance.kind_of(route), route_length(instance, route)) for route in routes if route]
+    lost = unserved(instance, [list(route) for route in routes], skip)
+    return Costs(
+        float(sum(kind.fixed_cost for kind, _ in used)),
+        float(sum(kind.unit_cost * length for kind, length in used)),
+        float(instance.fleet.prizes[lost].sum()) if instance.fleet else 0.0,
+    )
 
 
 def adjacency(routes: Sequence[Sequence[int]], num_nodes: int) -> IntArray:

@@ -1,14 +1,13 @@
 """Which vehicle of the old plan drives each new route, and so who changes vehicle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, count
 
 import numpy as np
 
+from reopt_gnn.problem.fleet import Fleet, Name
 from reopt_gnn.problem.ids import Ids
-from reopt_gnn.problem.solution import Routes, Solution, adjacency, giant_tour
-
-Name = int | str
+from reopt_gnn.problem.solution import Route, Routes, Solution, adjacency, giant_tour, vehicle_of
 
 
 def match_vehicles(old: Routes, new: Routes) -> tuple[list[int], list[int]]:
@@ -44,8 +43,41 @@ def turned_as(old: Routes, new: Routes, num_nodes: int) -> Routes:
 
 
 def named_routes(plan: Solution | None) -> dict[Name, list[int]]:
-    routes = plan.routes if plan else []
-    return dict(zip(getattr(plan, "vehicles", count(1)), routes, strict=False))
+    """Each vehicle's stops, of all its trips."""
+    found: dict[Name, list[int]] = {}
+    names = getattr(plan, "vehicles", count(1))
+    for name, route in zip(names, plan.routes if plan else [], strict=False):
+        found[name] = [*found[name], *route] if name in found else route
+    return found
+
+
+def on_old_vehicles(fleet: Fleet, old: Routes, new: Routes, held: Collection[int] = ()) -> Routes:
+    """The routes, with equal vehicles exchanged so that the fewest clients move.
+
+    Vehicles that are `held` keep their routes.
+    """
+    found = [route for route in new if vehicle_of(route) in held]
+
+    def of_kind(routes: Routes, kind: int) -> Routes:
+        pairs = zip(routes, map(vehicle_of, routes), strict=True)
+        return [r for r, v in pairs if v is not None and v not in held and fleet.kind_of[v] == kind]
+
+    for kind in {int(fleet.kind_of[v]) for v in map(vehicle_of, new) if v is not None}:
+        before = {vehicle_of(route): route for route in of_kind(old, kind)}
+        routes, owners = of_kind(new, kind), list(before)
+        olds, _ = match_vehicles(list(before.values()), routes)
+        taken = {*held, *(owners[index] for index in olds if index >= 0)}
+        members = [*owners, *np.flatnonzero(fleet.kind_of == kind).tolist()]
+        spare = (vehicle for vehicle in dict.fromkeys(members) if vehicle not in taken)
+        for route, index in zip(routes, olds, strict=True):
+            found.append(Route(route, owners[index] if index >= 0 else next(spare)))
+    return sorted(found, key=lambda route: vehicle_of(route) or 0)
+
+
+def count_moved(old: Routes, new: Routes) -> int:
+    """In a fleet. Clients that are left out, or whose old vehicle is gone, do not count."""
+    home = {c: v for route in old if (v := vehicle_of(route)) is not None for c in route}
+    return sum(c in home and home[c] != vehicle_of(route) for route in new for c in route)
 
 
 def name_vehicles(old: Solution | None, new: Routes, under_way: Mapping[int, Name]) -> list[Name]:

@@ -49,10 +49,8 @@ def abilities_of(solver: object) -> Abilities:
 
 
 def require_honoured(solver: object, problem: ContractedProblem) -> None:
-    needs = problem.needs
-    for need in needs:
+    for need in problem.needs:
         if need not in abilities_of(solver).honours:
-            able = "pyvrp" if "timing" in needs else "sisr"
-            is_stuck = {"timing", "move_cost"} <= set(needs)
-            advice = "With times, leave move_cost out." if is_stuck else f"Use the solver {able}."
-            raise InputError(f"{type(solver).__name__} cannot honour {NEEDS[need]}. {advice}")
+            raise InputError(
+                f"{type(solver).__name__} cannot honour {NEEDS[need]}. Use the solver sisr."
+            )

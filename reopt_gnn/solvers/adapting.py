@@ -21,11 +21,18 @@ def require(module: str, extra: str) -> None:
 
 def feasible_start(problem: ContractedProblem, starts: Sequence[Routes], seed: int) -> Visits:
     """The first start with overloads ejected and missing chains inserted, or greedy routes."""
-    if len(problem.chains) < 2:
+    if len(problem.chains) < 2 and problem.instance.fleet is None:
         return [[0]] if problem.chains else []
     from reopt_gnn.solvers.sisr import SISR  # Numba is slow to import.
 
     return SISR().solve(problem, starts[:1], Budget(iterations=0), seed).visits
+
+
+def load_repair(problem: ContractedProblem) -> None:
+    """Load the search that `feasible_start` uses."""
+    from reopt_gnn.solvers.sisr.solver import warm_up
+
+    warm_up(problem)
 
 
 def is_feasible(problem: ContractedProblem, visits: Visits) -> bool:

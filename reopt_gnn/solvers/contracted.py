@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 
 from reopt_gnn.problem.day import DayProblem
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
-from reopt_gnn.problem.solution import Routes, routes_cost
+from reopt_gnn.problem.solution import Routes, in_place_of, routes_cost
 
 Visits = list[list[int]]
 """Routes over chains. Each visit is the end at which a chain is entered: `2 * i` drives chain `i`
 forwards and `2 * i + 1` backwards, so `visit ^ 1` is the end at which it is left."""
-Need = Literal["direction", "fleet", "move_cost", "timing"]
+Need = Literal["direction", "fleet", "move_cost", "timing", "vehicles"]
 NEEDS: dict[Need, str] = {
     "direction": "distances that differ by direction, or driven stops",
     "fleet": "a limited fleet",
     "move_cost": "a cost of moving stops",
     "timing": "time windows or a longest route",
+    "vehicles": "a table of vehicles, prizes, or a plan for the middle of the day",
 }
 
 
@@ -30,6 +31,7 @@ class ContractedProblem:
 
     A free client is a chain of one. `tied[end]` says that the end must be next to the depot, and
     at most one end of a chain is tied: a chain tied at both is a finished route, kept in `closed`.
+    In a fleet, such a route still needs a vehicle, and so stays a chain.
     Clients in neither `chains` nor `closed` are not served. Every chain fits a vehicle.
 
     A solver is given a problem only if its `Abilities` honour all the `needs`.
@@ -45,7 +47,8 @@ class ContractedProblem:
     @classmethod
     def whole(cls, instance: Instance, demands: IntArray) -> "ContractedProblem":
         """The problem with nothing fixed."""
-        chains = [[client] for client in range(1, instance.num_nodes)]
+        depots = instance.depots
+        chains = [[client] for client in range(1, instance.num_nodes) if client not in depots]
         untied = np.zeros(2 * len(chains), dtype=np.bool_)
         return cls(DayProblem.plain(instance, demands), chains, untied)
 
@@ -82,7 +85,7 @@ class ContractedProblem:
         """Besides the closed ones. If too many are closed, the checker will say so."""
         if self.day.max_vehicles is None:
             return None
-        least = -(-int(self.loads.sum()) // self.instance.capacity)
+        least = 0 if self.instance.fleet else -(-int(self.loads.sum()) // self.instance.capacity)
         return max(self.day.max_vehicles - len(self.closed), least, 1)
 
     @cached_property
@@ -125,6 +128,7 @@ class ContractedProblem:
     def needs(self) -> list[Need]:
         """What it asks of a solver beyond the plain CVRP."""
         asked: dict[Need, bool] = {
+            "vehicles": self.instance.fleet is not None,
             "timing": self.instance.timing is not None,
             "direction": self.directed,
             "fleet": self.day.max_vehicles is not None,
@@ -141,7 +145,7 @@ class ContractedProblem:
         if self.directed:  # The kernel may list a route from its last end.
             visits = [[v ^ 1 for v in r[::-1]] if r and r[0] & 1 else r for r in visits]
         routes = [
-            [c for end in route for c in self.chains[end >> 1][:: -1 if end & 1 else 1]]
+            in_place_of(route, [c for v in route for c in self.chains[v >> 1][:: 1 - 2 * (v & 1)]])
             for route in visits
             if route
         ]
@@ -178,5 +182,5 @@ class ContractedProblem:
                 placed[chain] = True
                 projected.append(end)
             if projected:
-                visits.append(projected)
+                visits.append(in_place_of(route, projected))
         return visits

@@ -39,7 +39,7 @@ def bundles_first(
 
 def _bundled(problem: ContractedProblem, starts: Sequence[Routes]) -> ContractedProblem | None:
     """Free clients of one address and one route as chains, if that leaves far fewer items."""
-    if problem.instance.timing or (address := problem.instance.neighbourhood.crowds) is None:
+    if not problem.instance.is_plain or (address := problem.instance.neighbourhood.crowds) is None:
         return None
     route_of = {c: n for n, route in enumerate(starts[0] if starts else []) for c in route}
     most, ties = BUNDLE_LOAD * problem.instance.capacity, problem.tied.reshape(-1, 2).tolist()

@@ -18,16 +18,18 @@ from reopt_gnn.experiments.run.folders import BESIDE_TRAINING
 from reopt_gnn.experiments.run.learners import open_network, open_stored
 from reopt_gnn.experiments.run.protocol import OTHER_METHODS, trained_models
 from reopt_gnn.models.features.times import TIME_FEATURES
+from reopt_gnn.models.features.vehicles import VEHICLE_FEATURES
 from reopt_gnn.models.networks.base import Network
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.solvers.abilities import abilities_of
+from reopt_gnn.solvers.contracted import NEEDS, Need
 from reopt_gnn.training.fitting import new_trainer
 from reopt_gnn.training.parts import Parts
 from reopt_gnn.training.settings import Training
 
 log = logging.getLogger(__name__)
 
-PYVRP = {"pyvrp": {"_target_": "reopt_gnn.solvers.pyvrp.PyVRP"}}
+FEATURES = {"timing": TIME_FEATURES, "vehicles": VEHICLE_FEATURES}
 
 
 def resolved(given: DictConfig) -> DictConfig:
@@ -42,8 +44,8 @@ def resolved(given: DictConfig) -> DictConfig:
     if config.train:
         new_trainer(**parts.trainer_options(config)[0])
         logs.logger_makers(config)
-    if _has_times(config):
-        _heed_times(config)
+    for need in _needs(config):
+        _heed(config, need)
     _check_solvers(config)
     OmegaConf.set_struct(config, True)
     OmegaConf.set_readonly(config, True)
@@ -168,26 +170,30 @@ def _adopt(model: DictConfig, network: Network, start: str) -> None:
             model[key] = {name: given.get(name) for name in names}
 
 
-def _has_times(config: DictConfig) -> bool:
+def _needs(config: DictConfig) -> list[Need]:
     if config.days:
-        return data.recorded(config).read()[0].timing is not None
-    return any(depot.instance.timing for depots in data.depots(config) for depot in depots)
+        instances = [data.recorded(config).read()[0]]
+    else:
+        instances = [depot.instance for depots in data.depots(config) for depot in depots]
+    found: dict[Need, bool] = {
+        "timing": any(one.timing for one in instances),
+        "vehicles": any(one.fleet for one in instances),
+    }
+    return [need for need, is_found in found.items() if is_found]
 
 
-def _heed_times(config: DictConfig) -> None:
-    """Only solvers that honour times run, and a new network sees the time to spare."""
+def _heed(config: DictConfig, need: Need) -> None:
+    """Only solvers that honour the need run, and a new network sees its features."""
     for name, solver in build(config.solver).items():
-        if "timing" not in abilities_of(solver).honours:
-            log.warning("%s cannot honour times, and is left out.", name)
+        if need not in abilities_of(solver).honours:
+            log.warning("%s cannot honour %s, and is left out.", name, NEEDS[need])
             del config.solver[name]
     if not config.solver:
-        raise InputError("These solvers cannot honour time windows or shifts. Use solver=pyvrp.")
-    if "sisr" in config.labels.solver:
-        config.labels.solver = PYVRP
+        raise InputError(f"These solvers cannot honour {NEEDS[need]}. Use solver=sisr.")
     for model in trained_models(config):
         if parts.takes_features(model) and not (model is config.model and config.ckpt_path):
             own = plain(model.features) if model.get("features") else {}
-            model.features = own | dict.fromkeys(name for name in TIME_FEATURES if name not in own)
+            model.features = own | dict.fromkeys(name for name in FEATURES[need] if name not in own)
 
 
 def _check_solvers(config: DictConfig) -> None:

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from reopt_gnn.io.numbers import parse_real, proven_mark, readings
@@ -21,8 +21,8 @@ _EARLIER = r"(old|base|last|previous|prior|original|usual|yesterday)"
 _WINDOW = r"(tw|(time |delivery )?window)"
 _UNIT = rf"( (in )?(?!days?$)({spellings(TIME)}))?"
 _TIME = rf"( (time|at|date|datetime))?{_UNIT}"
-# For each column, its names in order of preference.
-NAMES = {
+Patterns = Mapping[str, Sequence[str]]  # For each column, its names in order of preference.
+NAMES: Patterns = {
     "client": (f"clients?{_NUMBER}", f"customers?{_NUMBER}"),
     "node": (f"nodes?{_NUMBER}",),
     "id": (
@@ -54,6 +54,13 @@ NAMES = {
     "day": ("day|date|delivery date",),
     "vehicle": (f"vehicle{_NUMBER}", f"(truck|van|route|tour|driver){_NUMBER}"),
     "position": ("position|sequence|seq|(stop|visit) order",),
+    "arrival": (f"(actual )?(arrival|arrived){_TIME}",),
+    "departure": (f"(actual )?(departure|departed|left){_TIME}",),
+    "trip": ("trip",),
+    "status": ("status",),
+    "moved": ("moved",),
+    "prize": ("prize|penalty",),
+    "skills": ("(required )?skills?",),
     "format_version": ("format version",),
 }
 # What only describes a stop. Any other column that is not used is named in a warning.
@@ -69,10 +76,12 @@ def normal(title: str) -> str:
     return " ".join(re.sub(r"\(.*\)|\[.*\]|[\W_]+?", " ", spaced).lower().split())
 
 
-def candidates(titles: Sequence[str], wanted: Iterable[str]) -> dict[str, list[int]]:
+def candidates(
+    titles: Sequence[str], wanted: Iterable[str], patterns: Patterns = NAMES
+) -> dict[str, list[int]]:
     names, found = [normal(title) for title in titles], {}
     for column in wanted:
-        for pattern in reversed(NAMES[column]):
+        for pattern in reversed(patterns[column]):
             if places := [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]:
                 found[column] = places
     return found
@@ -91,10 +100,12 @@ class Columns:
     wanted: Sequence[str]
     is_stop: Callable[[str], bool] | None = None  # Whether an id is known to be a stop's.
     most: int = MAX_CLIENTS  # Stops, besides the depot.
+    patterns: Patterns = field(default_factory=lambda: NAMES)
+    given: Mapping[str, int] = field(default_factory=dict)  # Columns whose places are known.
 
     def __post_init__(self) -> None:
         header, titles = self.table.header, self.table.titles
-        found = candidates(titles, self.wanted)
+        found = candidates(titles, self.wanted, self.patterns)
         for column, places in found.items():
             if len(places) > 1:
                 both = " and ".join(repr(titles[place]) for place in places)
@@ -102,6 +113,7 @@ class Columns:
                     f"{len(places)} columns could be the {column}: {both}. Keep one."
                 )
         self.places = {column: places[0] for column, places in found.items()}
+        self.places |= self.given
         self.rows: list[tuple[Line, dict[str, str]]] = []
         key = next((name for name in ("id", "client", "node") if name in self.places), "")
         seen = set()
@@ -128,7 +140,8 @@ class Columns:
     @cached_property
     def mark(self) -> str | None:
         """The decimal mark, if the table shows it."""
-        numeric = [k for k in ("demand", "lat", "lon", "x", "y", "service") if k in self]
+        numeric = [k for k in ("demand", "lat", "lon", "x", "y", "service", "prize") if k in self]
+        numeric += self.given
         proven = proven_mark(bare(row[k]) for _, row in self.rows for k in numeric)
         return "." if self.table.delimiter is None else proven
 
@@ -174,7 +187,7 @@ class Columns:
         is_remark = bool(REMARK.fullmatch(first))
         if not is_remark and _DIGIT.search(line.text) and cells != self.table.titles:
             return False
-        found = {} if is_remark else candidates(cells, self.wanted)
+        found = {} if is_remark else candidates(cells, self.wanted, self.patterns)
         if not is_remark and found != ours and len(found) < 2:
             return False
         facts = [row[k] for k in _NEVER_SUMMED if k in row]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reopt_gnn.io.numbers import parse_demand, parse_whole
-from reopt_gnn.io.tables.cells import as_id, bare, read_table
-from reopt_gnn.io.tables.columns import Columns, candidates, is_all_known
+from reopt_gnn.io.tables.cells import Table, as_id, bare, read_table
+from reopt_gnn.io.tables.columns import Columns, candidates, is_all_known, normal
 from reopt_gnn.io.tables.doubts import TWO_DAYS, check_large_windows, check_small_windows
 from reopt_gnn.io.tables.timeline import DAY
 from reopt_gnn.io.tables.times import WINDOW_COLUMNS, read_windows
@@ -68,6 +68,7 @@ def read_day(
 
         expected = "the columns 'id' and 'demand'" if instance.ids else _NUMBERED
         table = read_table(path, is_header, expected, chain(head, lines))
+        _check_one_load(table, instance)
         columns = Columns(table, wanted, instance.places.lookup.__contains__)
         demands, windows = _from_table(columns, instance, Units.of(units))
     with located(path):
@@ -81,13 +82,24 @@ _NUMBERED = (
 )
 
 
+def _check_one_load(table: Table, instance: Instance) -> None:
+    first, *others = instance.fleet.load_names if instance.fleet else ("",)
+    for title in (title for title in table.titles if normal(title) in others):
+        raise table.header.error(
+            f"a day's file changes only the first kind of load, {first}. For {title!r}, give the "
+            "day a table of stops of its own."
+        )
+
+
 def _check_same_clients(path: str | Path, day: Instance, instance: Instance) -> None:
     def different(cause: str) -> InputError:
         return InputError(f"{path}: is not a day of {instance.name}: {cause}.")
 
     if day.num_nodes != instance.num_nodes:
         raise different(f"it has {day.num_clients} clients, not {instance.num_clients}")
-    if day.capacity != instance.capacity:
+    if (day.fleet and day.fleet.fingerprint) != (instance.fleet and instance.fleet.fingerprint):
+        raise different("its vehicles, prizes or further loads differ")
+    if day.capacity != instance.capacity and not day.fleet:
         raise different(f"its capacity is {day.capacity}, not {instance.capacity}")
     if day.matrix is not None and instance.matrix is not None:
         theirs, ours, fault = day.matrix, instance.matrix, "has other distances"
@@ -138,7 +150,8 @@ def _from_table(
                     "loads. Use a smaller unit, or give it as a demand of the instance."
                 )
             demands[index] = wanted
-    changed = _windows(columns, instance, list(seen), whos, units)
+    depot = list(seen).index(0) if 0 in seen else None
+    changed, _ = windows_beside(columns, instance, depot, whos, units)
     windows[list(seen)] = np.where(np.isnan(changed), windows[list(seen)], changed)
     columns.warn_of_unused()
     if not seen:
@@ -147,10 +160,11 @@ def _from_table(
     return demands, windows
 
 
-def _windows(
-    columns: Columns, instance: Instance, stops: list[int], whos: list[str], units: Units
-) -> FloatArray:
-    header, depot = columns.table.header, stops.index(0) if 0 in stops else None
+def windows_beside(
+    columns: Columns, instance: Instance, depot: int | None, whos: list[str], units: Units
+) -> tuple[FloatArray, bool]:
+    """Another table's windows on the instance's clock, and whether they are times of day."""
+    header = columns.table.header
     found = read_windows(columns, whos, depot, units.windows, instance)
     if instance.ids:
         check_small_windows(header, found.assumed, instance.times.opens[0])
@@ -158,17 +172,17 @@ def _windows(
         if instance.is_clock or instance.windows[:, 0].max() < TWO_DAYS:
             check_large_windows(header.path, found.assumed, float(np.median(trips)))
     if not found.midnight:
-        return found.values
+        return found.values, found.is_clock
     own = instance.midnight
     days = (found.midnight.date() - own.date()).days if own else -1
     latest = instance.windows.max(where=instance.windows < np.inf, initial=0)
     if days == 0 or (days > 0 and np.nanmin(found.values) + days * DAY < latest):
-        return found.values + days * DAY
+        return found.values + days * DAY, True
     header.warn(
         f"its dates begin on {found.midnight:%Y-%m-%d}, and only their times of day are used. A "
         f"plan has the dates of {instance.name}, if that has any."
     )
-    return found.values
+    return found.values, found.is_clock
 
 
 def _identify(

@@ -15,6 +15,7 @@ from reopt_gnn.io.tables.doubts import check_small_windows
 from reopt_gnn.io.tables.matrices.reading import is_in_matrix
 from reopt_gnn.io.tables.timeline import DAY
 from reopt_gnn.io.tables.times import WINDOW_COLUMNS, Windows, read_service, read_windows
+from reopt_gnn.io.tables.vehicles import VehicleTable, refuse_unsupported
 from reopt_gnn.io.text import Line, located
 from reopt_gnn.io.units import LENGTH, TIME, Units, unit_in
 from reopt_gnn.problem.arrays import numbers
@@ -22,7 +23,7 @@ from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.ids import Ids, loose
 from reopt_gnn.problem.instance import MAX_CLIENTS, MAX_MATRIX_CLIENTS
 
-COLUMNS = ("id", "demand", "lat", "lon", "x", "y", "service", "day", *WINDOW_COLUMNS)
+COLUMNS = ("id", "demand", "lat", "lon", "x", "y", "service", "day", "prize", *WINDOW_COLUMNS)
 SAME_DEGREES = 1e-5  # About a metre.
 
 
@@ -34,6 +35,9 @@ class Stop:
     opens: float = 0
     closes: float = math.inf
     service: float = 0
+    other_loads: tuple[float, ...] = ()
+    prize: float = math.inf
+    skills: str = ""
 
 
 @dataclass
@@ -54,13 +58,24 @@ def read_stop_rows(
     depot_at: Sequence[float] | None,
     matrices: Sequence[str | Path],
     units: Units,
+    vehicles: VehicleTable | None = None,
 ) -> StopRows:
     """`matrices` are the files of distances and durations."""
-    table = read_table(path, _is_header, "the columns 'id' and 'demand'")
+    table = read_table(path, partial(_is_header, vehicles), "the columns 'id' and 'demand'")
     is_dense = matrices or "lat" in candidates(table.titles, ["lat"])
     # With no places in the table, only a matrix shows that a row called Total is a stop.
     is_stop = partial(is_in_matrix, matrices[0]) if matrices else None
-    columns = Columns(table, COLUMNS, is_stop, MAX_MATRIX_CLIENTS if is_dense else MAX_CLIENTS)
+    wanted, given, bases = COLUMNS, {}, Ids([])
+    if vehicles:
+        refuse_unsupported(table)
+        first, *others = vehicles.read(table)
+        given = {"demand": first} | {f"load {index}": place for index, place in enumerate(others)}
+        wanted, bases = (
+            (*(name for name in COLUMNS if name != "demand"), "skills"),
+            Ids(vehicles.depots),
+        )
+    most = MAX_MATRIX_CLIENTS if is_dense else MAX_CLIENTS
+    columns = Columns(table, wanted, is_stop, most, given=given)
     axes = _axes(columns)
     if not (names := [as_id(row["id"]) for _, row in columns.rows]):
         raise InputError(f"{path}: lists no stops.")
@@ -72,6 +87,8 @@ def read_stop_rows(
         cell = bare(row["demand"])
         demands.append(read(cell, mark=columns.mark) if cell else math.nan)
     place = _depot_place(path, depot_at, axes)
+    if vehicles and not depot and not place and "depot" not in map(str.casefold, names):
+        depot = vehicles.depots[0] or None
     depot = _depot(path, names, demands, depot, bool(place), bool(matrices and not axes))
     depot_row = names.index(depot) if depot in names else None
     windows = read_windows(columns, whos, depot_row, units.windows)
@@ -81,13 +98,17 @@ def read_stop_rows(
     service, is_service_assumed = read_service(columns, whos, units.service)
     columns.warn_of_unused()
 
-    stops = {} if depot in names else {depot: Stop(table.header, 0, place)}
+    stops = (
+        {}
+        if depot in names
+        else {depot: Stop(table.header, 0, place, other_loads=(0,) * (len(given) - 1))}
+    )
     joined = []
     for index, (line, row) in enumerate(columns.rows):
         name, who, demand = names[index], whos[index], demands[index]
-        if name == depot and demand > 0:
+        if (is_depot := name == depot or name in bases) and demand > 0:
             raise line.error(f"{name!r} is the depot and must have demand 0, not {demand:.15g}.")
-        if name != depot and math.isnan(demand):
+        if not is_depot and math.isnan(demand):
             raise line.error(f"the demand of {who} is missing.")
         point = place
         if not (name == depot and place) or any(row[axis] for axis in axes):
@@ -96,7 +117,12 @@ def read_stop_rows(
             raise line.error("the depot has a place here, and another from --depot-at. Drop one.")
         opens, closes = windows.values[index].tolist()
         window = 0 if math.isnan(opens) else opens, math.inf if math.isnan(closes) else closes
-        stop = Stop(line, 0 if name == depot else demand, point, *window, service[index])
+        stop = Stop(line, 0 if is_depot else demand, point, *window, service[index])
+        stop.other_loads = tuple(
+            _other_load(columns, line, row, k, who, is_depot) for k in given if k != "demand"
+        )
+        if not is_depot:
+            stop.prize, stop.skills = _prize(columns, line, row, who), row.get("skills", "")
         if stops.setdefault(name, stop) is not stop:
             _join(stops[name], stop, who, capacity, SAME_DEGREES * ("lat" in axes))
             joined.append(name)
@@ -107,9 +133,29 @@ def read_stop_rows(
     return StopRows(stops, depot, "lat" in axes, length, windows, is_service_assumed, has_seconds)
 
 
-def _is_header(titles: list[str], delimiter: str | None) -> bool:
-    found = candidates(titles, COLUMNS)
-    return {"id", "demand"} <= found.keys() and is_all_known(titles, found, delimiter)
+def _is_header(vehicles: VehicleTable | None, titles: list[str], delimiter: str | None) -> bool:
+    found = candidates(titles, (*COLUMNS, "skills"))
+    loads = {title: [0] for title in titles if vehicles and vehicles.has_load(title)}
+    has_load = "demand" in found or bool(loads)
+    return "id" in found and has_load and is_all_known(titles, found | loads, delimiter)
+
+
+def _other_load(
+    columns: Columns, line: Line, row: dict[str, str], column: str, who: str, is_depot: bool
+) -> float:
+    what, cell = f"the {columns.title(column)} of {who}", bare(row[column])
+    load = parse_real(cell, line, what, columns.mark) if cell or not is_depot else 0.0
+    if load < 0 or (is_depot and load):
+        raise line.error(f"{what} is {load:g}{', but it is a depot' * is_depot}.")
+    return load
+
+
+def _prize(columns: Columns, line: Line, row: dict[str, str], who: str) -> float:
+    if not (cell := bare(row.get("prize", "")).strip(" $\u20ac\u00a3")):
+        return math.inf
+    if not 0 <= (prize := columns.number(line, cell, f"the prize of {who}")) <= 1e12:
+        raise line.error(f"the prize of {who} must be from 0 to 1e12. Leave it empty if required.")
+    return prize
 
 
 def _check_one_day(columns: Columns, windows: Windows) -> None:
@@ -220,6 +266,8 @@ def _join(first: Stop, other: Stop, who: str, capacity: float, tolerance: float)
             f"{capacity:.15g}. Give the orders ids of their own."
         )
     first.opens, first.closes = max(first.opens, other.opens), min(first.closes, other.closes)
+    first.other_loads = tuple(map(sum, zip(first.other_loads, other.other_loads, strict=True)))
+    first.prize, first.skills = first.prize + other.prize, f"{first.skills},{other.skills}"
     first.service = max(first.service, other.service)
     if first.closes < first.opens:
         raise other.line.error(f"{also}, with a window apart. Give the orders ids of their own.")

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,11 @@ from reopt_gnn.io.tables.doubts import Doubts, check_plane
 from reopt_gnn.io.tables.matrices.base import Matrices, Matrix, Wanted
 from reopt_gnn.io.tables.matrices.reading import read_matrices
 from reopt_gnn.io.tables.stop_rows import Stop, read_stop_rows
+from reopt_gnn.io.tables.vehicles import VehicleTable
 from reopt_gnn.io.text import located
 from reopt_gnn.io.units import Units, kilometres, parse_duration, parse_length, parse_speed, settled
 from reopt_gnn.problem.errors import InputError, InputWarning
+from reopt_gnn.problem.fleet import Fleet
 from reopt_gnn.problem.instance import FloatArray, Instance, check_size
 from reopt_gnn.problem.roads import Rounding
 from reopt_gnn.problem.timing import check_positive
@@ -23,8 +26,9 @@ from reopt_gnn.problem.timing import check_positive
 
 def read_stops(
     path: str | Path,
-    capacity: float,
+    capacity: float | None = None,
     *,
+    vehicles: str | Path | None = None,
     depot: str | None = None,
     depot_at: Sequence[float] | None = None,
     matrix: str | Path | None = None,
@@ -38,6 +42,7 @@ def read_stops(
     """Read a CSV or `.xlsx` file with a row for each stop. The instance's times are minutes.
 
     Args:
+        vehicles: A table of vehicles, in place of the capacity.
         depot: Its id. By default the row called depot, or else a first row that wants nothing.
         depot_at: Its latitude and longitude, or its x and y, where the table lacks them.
         matrix: Road distances, as a table or as a routing service's answer.
@@ -48,6 +53,11 @@ def read_stops(
     """
     if durations and speed is not None:
         raise InputError("Give travel durations or a speed, not both.")
+    if (capacity is None) == (vehicles is None):
+        raise InputError(
+            f"{path}: give either --capacity, a vehicle's load, or --vehicles, a table."
+        )
+    table = None if vehicles is None else VehicleTable(vehicles)
     stated, files = Units.of(units), [file for file in (matrix, durations) if file]
     rows = read_stop_rows(
         path,
@@ -56,6 +66,7 @@ def read_stops(
         depot_at,
         files,
         stated,
+        table,
     )
     with located(path):
         check_size(len(rows.stops) - 1, matrix=bool(files or rows.is_geographic))
@@ -79,6 +90,7 @@ def read_stops(
         if coords is not None and length is None:
             check_plane(path, coords)
     is_timed = max_duration is not None or any(s.opens or s.closes < math.inf for s in stops)
+    is_timed |= bool(table and table.has_times)
     if is_timed and times is None and speed is None:
         raise InputError(f"{path}: windows and shifts need travel times: --speed or --durations.")
     if not is_timed and (durations or speed or any(stop.service for stop in stops)):
@@ -86,10 +98,12 @@ def read_stops(
         warnings.warn(message, InputWarning, stacklevel=2)
     pace = None if times or speed is None else _pace(speed, length)
     limits = parse_duration(max_duration), parse_length(max_distance, length)
+    demands = [stop.demand for stop in stops]
+    capacities = [one[0] for one in table.capacities()] if table else []
     with located(path):
         instance = Instance(
-            [stop.demand for stop in stops],
-            capacity,
+            demands,
+            capacity or max(*demands, *capacities) or 1,
             coords,
             lengths.values if lengths else None,
             rounding=rounding or "none",
@@ -104,6 +118,7 @@ def read_stops(
         )
     instance.is_geographic, instance.is_clock = rows.is_geographic, rows.windows.is_clock
     instance.midnight = rows.windows.midnight
+    instance = _with_fleet(path, instance, stops, table, length, stated)
     Doubts(
         path,
         instance,
@@ -116,6 +131,27 @@ def read_stops(
     ).check()
     warn_of_rounding(path, instance, lengths.values if lengths else None)
     return instance
+
+
+def _with_fleet(
+    path: str | Path,
+    instance: Instance,
+    stops: list[Stop],
+    table: VehicleTable | None,
+    length: str | None,
+    units: Units,
+) -> Instance:
+    prizes = np.array([stop.prize for stop in stops])
+    if table:
+        fleet, is_clock = table.fleet(instance, [stop.skills for stop in stops], length, units)
+        fleet = replace(fleet, other_loads=np.array([stop.other_loads for stop in stops], float))
+        instance.is_clock |= is_clock
+    elif np.isfinite(prizes).any():
+        fleet = Fleet.of([instance.kind_of([])] * instance.num_clients, instance.num_nodes)
+    else:
+        return instance
+    with located(path):
+        return instance.with_fleet(replace(fleet, prizes=prizes))
 
 
 def _roads(

@@ -82,7 +82,7 @@ def _parsed(
 ) -> tuple[FloatArray, Cells, list[tuple[float, Line]]]:
     """The numbers in minutes, the times of day, and the numbers that have no unit."""
     names = ["window"] * 2 if "window" in columns else ["opens", "closes"]
-    units = [_unit(columns, name, unit, "windows") for name in names]
+    units = [column_unit(columns, name, unit, "windows") for name in names]
     values = np.full((len(cells), 2), np.nan)
     written: Cells = {}
     plain = []
@@ -92,7 +92,7 @@ def _parsed(
             if (moment := _moment(cell, side)) and not moment.is_never:
                 written[row, side] = Written(line, cell, moment)
             elif cell and not moment:
-                value, is_stated = _number(columns, names[side], line, cell, units[side])
+                value, is_stated = read_minutes(columns, names[side], line, cell, units[side])
                 if is_stated and _UNIX_TIME <= value < 5 * _UNIX_TIME:
                     date = dt.date(1970, 1, 1) + dt.timedelta(value // DAY)
                     written[row, side] = Written(line, cell, Moment(value % DAY, (date, date), "Z"))
@@ -108,14 +108,14 @@ def read_service(
 ) -> tuple[FloatArray, bool]:
     """Each row's service time, and whether its unit is only assumed."""
     values, is_assumed = np.zeros(len(whos)), False
-    unit = _unit(columns, "service", unit, "service")
+    unit = column_unit(columns, "service", unit, "service")
     for index, (line, row) in enumerate(columns.rows):
         if cell := bare(row.get("service", "")):
             # A spreadsheet that takes 0:10 for a time of day saves it as 12:10 AM.
             if (moment := parse_moment(cell)) and moment.has_half and not moment.dates:
                 values[index] = moment.minutes
                 continue
-            values[index], is_stated = _number(columns, "service", line, cell, unit)
+            values[index], is_stated = read_minutes(columns, "service", line, cell, unit)
             if ":" in cell and re.search(r"\bmm?:ss", columns.title("service").lower()):
                 values[index] /= 60 if cell.count(":") == 1 else 1
             elif values[index] and (not is_stated or (cell.count(":") == 1 and not unit)):
@@ -172,14 +172,14 @@ def _share_date_and_zone(written: Cells, row: int) -> None:
         written[row, side] = written[row, side]._replace(moment=moment)
 
 
-def _unit(columns: Columns, name: str, given: str | None, what: str) -> str | None:
+def column_unit(columns: Columns, name: str, given: str | None, what: str) -> str | None:
     title = columns.title(name) if name in columns else ""
     may_end = not re.fullmatch("(opening )?hours|.* hour", normal(title))
     with located(columns.table.header):
         return settled(given, unit_in(title, TIME, may_end=may_end), what)
 
 
-def _number(
+def read_minutes(
     columns: Columns, name: str, line: Line, cell: str, unit: str | None
 ) -> tuple[float, bool]:
     """Minutes, and whether the cell or its column states the unit."""

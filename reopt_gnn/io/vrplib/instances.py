@@ -1,5 +1,6 @@
 """Reading and writing `.vrp` files."""
 
+import math
 import re
 from collections.abc import Iterable
 from itertools import chain, islice
@@ -12,6 +13,8 @@ from reopt_gnn.io.numbers import format_number, parse_demand, parse_real, parse_
 from reopt_gnn.io.rounding import warn_of_rounding
 from reopt_gnn.io.storage import write_atomically
 from reopt_gnn.io.text import Line, located, quoted, read_lines
+from reopt_gnn.io.vrplib.fleets import capacities, fleet_lines, has_fleet, read_fleet
+from reopt_gnn.io.vrplib.keywords import FLEET_TYPES
 from reopt_gnn.io.vrplib.sections import Rows, Section
 from reopt_gnn.io.vrplib.solomon import HEAD, is_solomon, parse_solomon
 from reopt_gnn.io.vrplib.times import read_times, time_lines
@@ -53,18 +56,23 @@ def parse_instance(path: str | Path, lines: Iterable[Line], rounding: Rounding |
     kind = _weight_type(document)
     with located(path):
         check_size(len(rows) - 1, matrix=kind not in PLANAR_TYPES)
-    mark = proven_mark([document.entry("CAPACITY").text, *(row[0] for _, row in rows.values())])
-    nodes, capacity = list(rows), _capacity(document, mark)
+    nodes, depots = list(rows), _depots(document, rows)
+    depot, is_fleet = depots[0], has_fleet(document, depots)
+    stated = [] if is_fleet else [document.entry("CAPACITY").text]
+    mark = proven_mark([*stated, *(row[0] for _, row in rows.values())])
+    capacity = math.inf if is_fleet else _capacity(document, mark)
     rounding = rounding or _rounding(document, kind)
     coords, matrix = _geometry(document, kind, rows, rounding)
-    depot = _depot(document, rows)
     demands = [
-        parse_demand(token, line, f"node {node}", capacity, depot=node == depot, mark=mark)
-        for node, (line, (token,)) in rows.items()
+        parse_demand(tokens[0], line, f"node {node}", capacity, depot=node in depots, mark=mark)
+        for node, (line, tokens) in rows.items()
     ]
+    if is_fleet:
+        capacity = max(*demands, *(one[0] for one in capacities(document, len(rows[depot][1]))))
     vehicles = document.whole("VEHICLES") if "VEHICLES" in document.entries else None
     order = np.argsort(np.array(nodes) != depot, kind="stable")
-    times = read_times(document, np.array(nodes)[order].tolist())
+    nodes = np.array(nodes)[order].tolist()
+    times = read_times(document, nodes, depots)
     if matrix is not None and order[0]:
         matrix = matrix[np.ix_(order, order)]
     with located(path):
@@ -76,9 +84,13 @@ def parse_instance(path: str | Path, lines: Iterable[Line], rounding: Rounding |
             rounding=rounding,
             name=document.entries["NAME"].text if "NAME" in document.entries else Path(path).stem,
             vehicles=vehicles,
-            node_ids=np.array(nodes)[order],
+            node_ids=nodes,
             **times,
         )
+    if is_fleet:
+        fleet = read_fleet(document, rows, nodes, depots, instance)
+        with located(path):
+            instance = instance.with_fleet(fleet)
     warn_of_rounding(path, instance, matrix)
     return instance
 
@@ -92,7 +104,8 @@ def _capacity(document: Document, mark: str | None) -> float:
 
 def _rounding(document: Document, kind: str) -> Any:
     """`ROUNDING` is an entry of our own, for a convention that has no weight type."""
-    word = (document.word("ROUNDING") or CONVENTIONS[kind]).lower()
+    usual = FLEET_TYPES.get(document.word("TYPE") or "") if kind == "EUC_2D" else None
+    word = (document.word("ROUNDING") or usual or CONVENTIONS[kind]).lower()
     if word not in get_args(Rounding):
         raise document.entry("ROUNDING").error(f"ROUNDING is one of {get_args(Rounding)}.")
     return word
@@ -100,7 +113,8 @@ def _rounding(document: Document, kind: str) -> Any:
 
 def write_instance(path: str | Path, instance: Instance) -> None:
     """Write a VRPLIB file that reads back with the same demands, distances, times and numbering."""
-    ids = _writable_ids(instance)
+    ids, fleet = _writable_ids(instance), instance.fleet
+    loads = np.column_stack([instance.demands, *([fleet.other_loads] if fleet else [])])
     order = np.argsort(ids)
     planar = next((k for k in PLANAR_TYPES if CONVENTIONS[k] == instance.rounding), "EUC_2D")
     entries, sections = time_lines(instance, ids, order)
@@ -108,11 +122,11 @@ def write_instance(path: str | Path, instance: Instance) -> None:
         f"NAME : {' '.join(instance.name.split())}",
         f"TYPE : {'VRPTW' if sections else 'ACVRP' if instance.is_directed else 'CVRP'}",
         f"DIMENSION : {instance.num_nodes}",
-        f"CAPACITY : {_load(instance.capacity)}",
+        f"VEHICLES : {len(fleet.vehicles)}" if fleet else f"CAPACITY : {_load(instance.capacity)}",
         *entries,
         f"EDGE_WEIGHT_TYPE : {planar if instance.matrix is None else 'EXPLICIT'}",
     ]
-    if instance.vehicles is not None:
+    if instance.vehicles is not None and not fleet:
         lines.append(f"VEHICLES : {instance.vehicles}")
     if instance.matrix is None and instance.rounding == "dimacs":
         lines.append("ROUNDING : dimacs")
@@ -127,10 +141,17 @@ def write_instance(path: str | Path, instance: Instance) -> None:
         lines += [f"{ids[i]} {_row(instance.coords[i])}" for i in order]
     lines += [
         "DEMAND_SECTION",
-        *(f"{ids[i]} {_load(instance.demands[i])}" for i in order),
+        *(f"{ids[i]} {' '.join(map(_load, loads[i]))}" for i in order),
         *sections,
+        *(fleet_lines(instance, ids, order.tolist()) if fleet else ()),
     ]
-    lines += ["DEPOT_SECTION", str(ids[0]), "-1", "EOF", ""]
+    lines += [
+        "DEPOT_SECTION",
+        *(str(ids[i]) for i in (0, *sorted(instance.depots))),
+        "-1",
+        "EOF",
+        "",
+    ]
     write_atomically(path, "\n".join(lines))
 
 
@@ -158,7 +179,10 @@ def _dense(nodes: list[int]) -> bool:
 
 def _demand_rows(document: Document) -> Rows:
     section = document.section("DEMAND_SECTION")
-    rows = section.by_node(1, "one demand")
+    # Several loads need as many capacities. Elsewhere a second number is a slip.
+    is_wide = "CAPACITY_SECTION" in document.sections and bool(section.lines)
+    width = max(len(next(section.tokens())[1]) - 1, 1) if is_wide else 1
+    rows = section.by_node(width, "one demand" if width == 1 else f"{width} demands")
     if "DIMENSION" in document.entries and len(rows) != (size := document.whole("DIMENSION")):
         cause = f"{section.name} lists {len(rows)} nodes, but DIMENSION is {size}."
         if len(rows) < size:
@@ -232,10 +256,10 @@ def _coords(section: Section, width: int, demand_rows: Rows) -> FloatArray:
     return np.array(coords)
 
 
-def _depot(document: Document, rows: Rows) -> int:
+def _depots(document: Document, rows: Rows) -> list[int]:
     section = document.sections.get("DEPOT_SECTION")
     if section is None:
-        return min(rows)
+        return [min(rows)]
     depots = {
         parse_whole(token, line, "the depot"): line
         for line, tokens in section.tokens()
@@ -244,9 +268,7 @@ def _depot(document: Document, rows: Rows) -> int:
     depots.pop(-1, None)
     if not depots:
         raise section.heading.error("DEPOT_SECTION names no depot. The file may be truncated.")
-    (depot, line), *others = depots.items()
-    if others:
-        raise others[0][1].error(f"several depots ({len(depots)}) are not supported.")
-    if depot not in rows:
-        raise line.error(f"the depot is node {depot}, which is not in DEMAND_SECTION.")
-    return depot
+    for depot, line in depots.items():
+        if depot not in rows:
+            raise line.error(f"the depot is node {depot}, which is not in DEMAND_SECTION.")
+    return list(depots)

@@ -18,8 +18,20 @@ KEYS = {
     "DISTANCE",
     "MAX_DISTANCE",
     "MAX_DURATION",
+    "VEHICLES_FIXED_COST",
+    "VEHICLES_UNIT_DISTANCE_COST",
 }
-SECTIONS = {
+FLEET_SECTIONS = {
+    "CAPACITY_SECTION",
+    "PRIZE_SECTION",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "VEHICLES_DEPOT_SECTION",
+    "VEHICLES_FIXED_COST_SECTION",
+    "VEHICLES_MAX_DISTANCE_SECTION",
+    "VEHICLES_MAX_DURATION_SECTION",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION",
+}
+SECTIONS = FLEET_SECTIONS | {
     "NODE_COORD_SECTION",
     "DISPLAY_DATA_SECTION",
     "EDGE_WEIGHT_SECTION",
@@ -39,22 +51,22 @@ _UNSUPPORTED = {
     r"TIME_WINDOWS?|READY_TIME|DUE_DATE": "time windows outside TIME_WINDOW_SECTION",
     r"RELEASE_TIME": "release times",
     r"PICKUP\w*|BACKHAUL|LINEHAUL": "pickups and backhauls",
-    r"PRIZE": "optional clients with prizes",
-    r"VEHICLES_DEPOT": "several depots",
+    r"PRIZE|VEHICLES_(DEPOT|ALLOWED_CLIENTS)": "prizes, depots and allowed clients outside a section",
     r"VEHICLES_\w*RELOAD\w*": "several trips per vehicle",
-    r"CAPACITY_VOL|DEMAND_DIMENSION": "several load dimensions",
-    r"CAPACITY_SECTION|VEHICLES_(\w+_COST|ALLOWED_CLIENTS)": "mixed fleets",
+    r"CAPACITY_VOL|DEMAND_DIMENSION": "further loads outside DEMAND_SECTION",
+    r"VEHICLES_\w+_COST": "costs other than fixed ones and those of distance",
     r"FIXED_EDGES": "edges fixed in the file",
     r"EDGE_DATA(_FORMAT)?": "incomplete graphs",
     r"MUTUALLY_EXCLUSIVE_GROUP": "client groups",
 }
 _UNSUPPORTED_TYPES = {
-    r"MD.*": "several depots",
     r".*PD.*|VRPB": "pickups and backhauls",
     r"OVRP": "open routes",
-    r"H.*VRP": "mixed fleets",
 }
 _TYPES = {"CVRP", "VRP", "SCVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW"}
+# The types of PyVRP's dialect, each with the rounding that its published costs have under EUC_2D.
+FLEET_TYPES = dict.fromkeys(("HFVRP", "HVRP", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRP"), "none")
+FLEET_TYPES["PCVRPTW"] = "dimacs"
 
 
 def keyword(text: str) -> str:
@@ -71,7 +83,7 @@ def refuse_unsupported(key: str, value: str, line: Line) -> None:
     """Raise if the entry states a constraint that a plan of ours could break."""
     if key == "TYPE":
         kind = keyword(value.partition(" ")[0])
-        if kind and kind not in _TYPES:
+        if kind and kind not in _TYPES and kind not in FLEET_TYPES:
             features = (v for k, v in _UNSUPPORTED_TYPES.items() if re.fullmatch(k, kind))
             feature = next(features, "problems other than the CVRP")
             raise line.error(f"{feature} (TYPE {quoted(value)}) are not supported.")

@@ -35,21 +35,21 @@ class Section:
             return re.split(r"[\s,]+", text)
         return _SEPARATOR.split(text.replace('"', " ").strip(" \t,;|"))
 
-    def by_node(self, width: int, content: str) -> Rows:
-        """Each node's row of `width` values, in the order of node numbers."""
+    def by_node(self, width: int | None, content: str, what: str = "node") -> Rows:
+        """Each node's row of `width` values, or of any number, in the order of node numbers."""
         rows: Rows = {}
         for line, tokens in self.tokens():
-            if len(tokens) != width + 1:
+            if width is not None and len(tokens) != width + 1:
                 raise line.error(
-                    f"a row of {self.name} holds a node number and {content}, "
+                    f"a row of {self.name} holds a {what} number and {content}, "
                     f"but this one is {quoted(line.text)}."
                 )
-            node = parse_whole(tokens[0], line, "the node number")
+            node = parse_whole(tokens[0], line, f"the {what} number")
             if node < 0:
-                raise line.error(f"the node number {node} is negative.")
+                raise line.error(f"the {what} number {node} is negative.")
             if node in rows:
                 first = rows[node][0].number
-                raise line.error(f"node {node} is in {self.name} twice, first on line {first}.")
+                raise line.error(f"{what} {node} is in {self.name} twice, first on line {first}.")
             rows[node] = line, tokens[1:]
         return dict(sorted(rows.items()))
 

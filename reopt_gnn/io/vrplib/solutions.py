@@ -16,7 +16,7 @@ from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, InputWarning
 from reopt_gnn.problem.instance import MAX_CLIENTS, Instance
 from reopt_gnn.problem.roads import Rounding, round_distances
-from reopt_gnn.problem.solution import Routes, Solution, route_edges, routes_cost
+from reopt_gnn.problem.solution import Route, Routes, Solution, route_edges, routes_cost, vehicle_of
 
 _PADDING = " \t\n,;|\"'"
 _ROUTE = re.compile(
@@ -43,7 +43,11 @@ def read_solution(
         solution = check_solution(
             instance, routes, skip=excused, allow_overload=True, allow_missing=partial
         )
-    if stated is not None and not _agrees(stated, solution.cost):
+    if (
+        stated is not None
+        and not _agrees(stated, solution.cost)
+        and not _is_scaled(instance, stated, solution.cost)
+    ):
         warnings.warn(f"{path}: {_mismatch(instance, solution, stated)}", InputWarning, 2)
     return solution
 
@@ -59,11 +63,22 @@ def read_routes(path: str | Path, instance: Instance) -> tuple[Routes, float | N
     return routes, stated
 
 
+def read_skipped(path: str | Path, instance: Instance) -> set[int]:
+    return _parse(path, instance)[3]
+
+
 def write_solution(path: str | Path, solution: Solution, skip: Collection[int] = ()) -> None:
     """`skip` names the clients that the routes leave out on purpose."""
+    routes = solution.routes
+    if routes and None not in (vehicles := [vehicle_of(route) for route in routes]):
+        if len(driven := dict(zip(vehicles, routes, strict=True))) < len(routes):
+            raise InputError(f"{path}: a .sol cannot hold a vehicle's second trip. Write a .csv.")
+        routes = [
+            driven.get(vehicle, []) for vehicle in range(1 + max(filter(None, driven), default=0))
+        ]
     lines = [
-        f"Route #{number}: {' '.join(map(str, route))}\n"
-        for number, route in enumerate(solution.routes, start=1)
+        f"Route #{number}: {' '.join(map(str, route))}".rstrip() + "\n"
+        for number, route in enumerate(routes, start=1)
     ]
     if len(skip):
         lines.append(f"Skipped: {' '.join(map(str, sorted(set(skip))))}\n")
@@ -93,15 +108,31 @@ def _parse(
             found and re.fullmatch(r"[\d\s,;|]+", text)
         ):
             raise line.error(f"expected a route such as 'Route #1: 3 1 2', found {quoted(text)}.")
-    if not found and costs != [0, 0]:  # A day on which every client cancels costs nothing.
+    if (
+        not found and costs != [0, 0] and not (costs and instance.fleet)
+    ):  # A day on which every client cancels costs nothing.
         raise InputError(f"{path}: holds no routes. Expected lines such as 'Route #1: 3 1 2'.")
     found.sort(key=lambda entry: entry[0])
     routes = _renumbered([clients for _, _, clients in found], instance)
+    if instance.fleet and instance.fleet.names:
+        routes = _with_vehicles(found, routes, len(instance.fleet.names))
     if costs and all(0 < client < instance.num_nodes for route in routes for client in route):
         # The routes themselves show whether 27,591 has a decimal comma.
         actual = routes_cost(instance, routes)
         costs.sort(key=lambda cost: abs(math.log1p(abs(cost)) - math.log1p(actual)))
     return [line for _, line, _ in found], routes, costs[0] if costs else None, skipped
+
+
+def _with_vehicles(found: list[tuple[int, Line, list[int]]], routes: Routes, count: int) -> Routes:
+    """Route k is the k-th vehicle's."""
+    numbers = [number or place for place, (number, _, _) in enumerate(found, start=1)]
+    seen = set()
+    for number, (_, line, route) in zip(numbers, found, strict=True):
+        if route and (number > count or number in seen):
+            fault = "it has a route already" if number in seen else f"the fleet has only {count}"
+            raise line.error(f"this is the route of vehicle {number}, but {fault}.")
+        seen.add(number)
+    return [Route(route, number - 1) for number, route in zip(numbers, routes, strict=True)]
 
 
 def _renumbered(routes: Routes, instance: Instance) -> Routes:
@@ -140,6 +171,14 @@ def _agrees(stated: float, cost: float) -> bool:
     return math.isclose(stated, cost, rel_tol=1e-9, abs_tol=10.0**-decimals if decimals else 0.5)
 
 
+def _is_scaled(instance: Instance, stated: float, cost: float) -> bool:
+    """PyVRP's dialect states costs in its own integers, or in a paper's unit."""
+    scales = (10.0**power for power in range(-3, 4))
+    return bool(instance.fleet) and any(
+        math.isclose(stated, cost * s, rel_tol=1e-5) for s in scales
+    )
+
+
 def _mismatch(instance: Instance, solution: Solution, stated: float) -> str:
     origins, destinations = route_edges(solution.routes).T
     legs = instance.distance(origins, destinations)
@@ -148,7 +187,7 @@ def _mismatch(instance: Instance, solution: Solution, stated: float) -> str:
     costs = {rounding: round_distances(legs, rounding).sum() for rounding in get_args(Rounding)}
     closest = min(costs, key=lambda rounding: abs(costs[rounding] - stated))
     facts = f"the stated cost is {stated:.12g}, but the routes cost {solution.cost:.12g}"
-    if _agrees(stated, costs[closest]):
+    if not instance.fleet and _agrees(stated, costs[closest]):
         return (
             f"{facts} with rounding {instance.rounding!r}. "
             f"To follow the file, set the rounding option to {closest!r}."

@@ -13,7 +13,7 @@ from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import FloatArray, Instance, IntArray
 
 
-def read_times(document: Document, nodes: list[int]) -> dict[str, Any]:
+def read_times(document: Document, nodes: list[int], depots: list[int]) -> dict[str, Any]:
     """Arguments of `Instance`, for `nodes` in that order."""
     sections = document.sections
     limit, distance, duration = (
@@ -29,6 +29,8 @@ def read_times(document: Document, nodes: list[int]) -> dict[str, Any]:
         if service:
             raise document.entry("SERVICE_TIME").error("SERVICE_TIME_SECTION gives them too.")
         service = _columns(sections["SERVICE_TIME_SECTION"], nodes, 1, "a service time")[:, 0]
+    else:
+        service = service * ~np.isin(nodes, depots)
     if limit and np.any(service):  # DISTANCE then bounds the length plus the service times.
         duration = min(limit, duration or math.inf)
     elif limit:

@@ -1,4 +1,4 @@
-"""Features beyond the usual ones: the user's own, and those of days with times."""
+"""Features beyond the usual ones: the user's own, and those of days with times or a fleet."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reopt_gnn.models.features.graph import Graph
 from reopt_gnn.models.features.times import TIME_FEATURES
+from reopt_gnn.models.features.vehicles import VEHICLE_FEATURES
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.instance import IntArray
 
@@ -28,7 +29,7 @@ class Extras:
     def named(
         cls, nodes: Iterable[str], arcs: Iterable[str], given: Mapping[str, Feature]
     ) -> "Extras":
-        known = TIME_FEATURES | dict(given)
+        known = TIME_FEATURES | VEHICLE_FEATURES | dict(given)
         try:
             return cls(*({name: known[name] for name in names} for names in (nodes, arcs)))
         except KeyError as name:

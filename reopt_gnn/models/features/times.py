@@ -18,15 +18,17 @@ def _table(graph: Graph) -> FloatArray:
     instance, times, tour = graph.instance, graph.instance.times, graph.tour
     table = np.zeros((len(NAMES), instance.num_nodes))
     for route in graph.routes:
-        visits, nodes = schedule(instance, route), [0, *route, 0]
+        visits, kind = schedule(instance, route), instance.kind_of(route).within(times)
+        nodes, own = kind.path(route), slice(1, len(route) + 1)
         _, arrival, wait, _ = np.array(visits).T
         slack = times.closes[nodes] - arrival - wait
+        slack[-1] = min(slack[-1], kind.closes - arrival[-1])
         # A delay is absorbed by the waits that follow.
         onward = np.minimum.accumulate((slack + wait.cumsum())[::-1])[::-1] - wait.cumsum()
         length = instance.distance(nodes[:-1], nodes[1:]).sum()
-        shift = times.max_duration - (arrival[-1] - arrival[0])
-        table[:3, route] = slack[1:-1], onward[1:-1], wait[1:-1]
-        table[4, route] = min(shift, (times.max_distance - length) / times.speed)
+        shift = kind.max_duration - (arrival[-1] - arrival[0])
+        table[:3, route] = slack[own], onward[own], wait[own]
+        table[4, route] = min(shift, (kind.max_distance - length) / times.speed)
     table[3] = times.closes - times.opens
     unit = (instance.travel(tour[:-1], tour[1:]) + times.service[tour[1:]]).mean() or 1.0
     return np.arcsinh(np.clip(table / unit, -PLENTY, PLENTY))

@@ -19,14 +19,15 @@ from pyvrp.stop import MaxIterations, StoppingCriterion
 
 from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.abilities import Abilities, require_honoured
-from reopt_gnn.solvers.adapting import feasible_start, made_feasible
+from reopt_gnn.solvers.adapting import feasible_start, load_repair, made_feasible
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.crowds import bundles_first
+from reopt_gnn.solvers.pyvrp.fleet_model import FleetModel
 from reopt_gnn.solvers.pyvrp.model import PyVRPModel
-from reopt_gnn.solvers.pyvrp.timed_start import timed_start
 from reopt_gnn.solvers.pyvrp.uncontracted import UncontractedModel
 
+Model = PyVRPModel | FleetModel
 NUM_NEIGHBOURS = 20
 MAX_PERTURBATIONS = 10
 HISTORY_LENGTH = 50
@@ -49,7 +50,10 @@ class PyVRP:
     tuned: bool = True
     contract: bool = True
     abilities = Abilities(
-        honours=("direction", "fleet", "timing"), gains_from_fixing=False, stops_early=True
+        honours=("direction", "fleet", "timing", "vehicles"),
+        gains_from_fixing=False,
+        stops_early=True,
+        warm_up=load_repair,
     )
 
     def solve(
@@ -63,14 +67,15 @@ class PyVRP:
     ) -> Result:
         began = perf_counter()
         is_idle = not (budget.seconds or budget.iterations)
-        if len(problem.chains) < 2:
-            return Result([[0]] if problem.chains else [])
-        if is_idle and not problem.instance.timing:
+        if is_idle or len(problem.chains) < 2:
             return Result(feasible_start(problem, starts, seed))
-        model = PyVRPModel(problem) if self.contract else UncontractedModel(problem)
-        start = self._start(problem, model, starts, seed) if len(starts) or is_idle else None
-        if is_idle and start:
-            return Result(start)
+        if not self.contract:
+            model: Model = UncontractedModel(problem)
+        else:
+            model = PyVRPModel(problem) if problem.instance.is_plain else FleetModel(problem)
+        start = (
+            feasible_start(problem, starts, seed) if len(starts) or problem.instance.fleet else None
+        )
 
         rng = pyvrp.RandomNumberGenerator(seed=seed)
         search = self._local_search(model, rng)
@@ -87,38 +92,40 @@ class PyVRP:
                 best = _climb(search, penalties, initial, stop)
             else:
                 params = pyvrp.IteratedLocalSearchParams()
-                if self.tuned and not model.times:
+                if self.tuned and not model.is_timed:
                     params.history_length = HISTORY_LENGTH
                 ils = pyvrp.IteratedLocalSearch(model.data, penalties, search, initial, params)
                 best = ils.run(stop, collect_stats=False).best
 
         visits = model.decode(best)
-        if not model.times:
+        if problem.instance.is_plain:
             visits = made_feasible(problem, visits, seed)
-        elif not best.is_feasible() or len(visits) > best.num_routes():
-            visits = timed_start(model, visits)
+        else:  # It may be late, or break a tie or a vehicle's limits at a price.
+            visits = feasible_start(problem, [problem.expand(visits)], seed)
 
-        def merit(one: Visits) -> tuple[int, float]:
-            return max(len(one), problem.max_routes or len(problem.chains)), problem.cost(one)
+        def merit(one: Visits) -> tuple[int, int, float]:
+            missing = is_required.sum() - is_required[[v >> 1 for r in one for v in r]].sum()
+            return (
+                missing,
+                max(len(one), problem.max_routes or len(problem.chains)),
+                problem.cost(one),
+            )
 
         # What is better in scaled, rounded distances can be a little worse in the true ones.
-        is_rival = initial.is_feasible() or not model.times
-        return Result(min(visits, start, key=merit) if start and is_rival else visits)
+        is_required = (
+            np.isinf(model.roster.prizes)
+            if isinstance(model, FleetModel)
+            else np.ones(len(problem.chains), dtype=np.bool_)
+        )
+        return Result(min(visits, start, key=merit) if start else visits)
 
-    def _climbs(self, model: PyVRPModel) -> bool:
-        return self.tuned and bool(model.times) and len(model.problem.chains) >= CLIMBING_SIZE
+    def _climbs(self, model: Model) -> bool:
+        return self.tuned and model.is_timed and len(model.problem.chains) >= CLIMBING_SIZE
 
-    def _start(
-        self, problem: ContractedProblem, model: PyVRPModel, starts: Sequence[Routes], seed: int
-    ) -> Visits:
-        if model.times:
-            return timed_start(model, problem.project(starts[0]) if len(starts) else [])
-        return feasible_start(problem, starts, seed)
-
-    def _local_search(self, model: PyVRPModel, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
+    def _local_search(self, model: Model, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
         if self.tuned:
-            neighbours = model.neighbours(TIMED_NEIGHBOURS if model.times else NUM_NEIGHBOURS)
-            most = PerturbationParams().max_perturbations if model.times else MAX_PERTURBATIONS
+            neighbours = model.neighbours(TIMED_NEIGHBOURS if model.is_timed else NUM_NEIGHBOURS)
+            most = PerturbationParams().max_perturbations if model.is_timed else MAX_PERTURBATIONS
             perturbation = PerturbationParams(
                 1, LARGE_PERTURBATIONS if self._climbs(model) else most
             )
@@ -130,15 +137,16 @@ class PyVRP:
                 search.add_operator(operator(model.data))
         return search
 
-    def _penalties(self, model: PyVRPModel) -> pyvrp.PenaltyManager:
-        default, problem = pyvrp.PenaltyParams(), model.problem
+    def _penalties(self, model: Model) -> pyvrp.PenaltyManager:
+        default = pyvrp.PenaltyParams()
         ceiling = 2**60 / model.worst_violation  # Their product must fit PyVRP's 64-bit costs.
         if not self.tuned:
             default.max_penalty = min(default.max_penalty, ceiling)
             return pyvrp.PenaltyManager(default.midpoint_penalties(model.data), default)
 
-        first = model.usual / max(1, int(problem.demands[problem.chain_of >= 0].max()))
-        late = LATENESS * model.pace if model.times else first
+        firsts = [model.usual / load for load in model.heaviest]
+        first = min(firsts)
+        late = LATENESS * model.pace if model.is_timed else first
         params = pyvrp.PenaltyParams(
             solutions_between_updates=50,
             penalty_increase=1.3,
@@ -148,7 +156,8 @@ class PyVRP:
             max_penalty=min(max(default.max_penalty, 10.0 * model.longest), ceiling),
         )
         return pyvrp.PenaltyManager(
-            ([first * (TIMED_LOAD if model.times else 1)], late, LATENESS), params
+            ([one * (TIMED_LOAD if model.is_timed else 1) for one in firsts], late, LATENESS),
+            params,
         )
 
 
@@ -158,23 +167,23 @@ def _climb(
     best: pyvrp.Solution,
     stop: StoppingCriterion,
 ) -> pyvrp.Solution:
-    """Take only feasible steps that are no longer.
+    """Take only feasible steps that are no dearer.
 
     A large plan that has become late somewhere is almost never in time everywhere again.
     """
-    is_first = True
-    while not stop(best.distance()):
+    is_first, cost = True, penalties.max_cost_evaluator().cost
+    while not stop(cost(best)):
         costs = penalties.max_cost_evaluator() if is_first else penalties.cost_evaluator()
         found, is_first = search(best, costs, exhaustive=is_first), False
         penalties.register(found)
-        if found.is_feasible() and found.distance() <= best.distance():
+        if found.is_feasible() and cost(found) <= cost(best):
             best = found
     return best
 
 
 def _within_fleet(problem: ContractedProblem, visits: Visits) -> Visits:
     """PyVRP takes overloaded routes, but no more than there are vehicles."""
-    if problem.max_routes is None or len(visits) <= problem.max_routes:
+    if problem.max_routes is None or problem.instance.fleet or len(visits) <= problem.max_routes:
         return visits
     routes = sorted(map(list, visits), key=lambda route: problem.loads[np.array(route) >> 1].sum())
     extra = len(routes) - problem.max_routes

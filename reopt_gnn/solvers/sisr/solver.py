@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from reopt_gnn.problem.generator import generate_instance
 from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.solution import Routes
+from reopt_gnn.problem.vehicles import match_vehicles
 from reopt_gnn.solvers.abilities import Abilities, require_honoured
 from reopt_gnn.solvers.base import Budget, Result
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.crowds import bundles_first
 from reopt_gnn.solvers.sisr.construction.greedy import made_feasible
 from reopt_gnn.solvers.sisr.construction.savings import savings_routes
+from reopt_gnn.solvers.sisr.fleets.tuning import FleetTuning
 from reopt_gnn.solvers.sisr.model.conversion import geometry, items_of, projected
 from reopt_gnn.solvers.sisr.model.items import Items
 from reopt_gnn.solvers.sisr.model.tours import as_tour, as_visits
@@ -42,8 +44,18 @@ def _fixing_share(num_clients: int, num_starts: int, budget: Budget) -> float:
     return useful / max(planned_iterations(budget), 1)
 
 
-def _warm_up(problem: ContractedProblem) -> None:
-    _load_kernel(problem.directed, problem.move_cost > 0)
+def _less_finish(budget: Budget, problem: ContractedProblem) -> Budget:
+    if not budget.seconds:
+        return budget
+    return replace(budget, seconds=max(budget.seconds - FINISH_SECONDS * len(problem.chains), 0.0))
+
+
+def warm_up(problem: ContractedProblem) -> None:
+    if problem.instance.is_plain:
+        _load_kernel(problem.directed, problem.move_cost > 0)
+    else:
+        _ = problem.instance.neighbours, problem.instance.neighbourhood.spacings
+        _load_fleet_kernel()
 
 
 @dataclass(frozen=True)
@@ -51,15 +63,16 @@ class SISR:
     """Ruin and recreate, and transfers. A zero budget just repairs the start, greedily."""
 
     tuning: Tuning = field(default_factory=Tuning)
+    fleet_tuning: FleetTuning = field(default=FleetTuning(), repr=False)
     abilities = Abilities(
-        honours=("direction", "fleet", "move_cost"),
+        honours=("direction", "fleet", "move_cost", "timing", "vehicles"),
         gains_from_fixing=False,
         chain_load=CHAIN_LOAD,
         uses_threads=True,
         uses_firmness=True,
         stops_early=True,
         fixing_share=_fixing_share,
-        warm_up=_warm_up,
+        warm_up=warm_up,
     )
 
     def solve(
@@ -68,14 +81,17 @@ class SISR:
         require_honoured(self, problem)
         if not problem.chains:
             return Result([])
+        if not problem.instance.is_plain:
+            from reopt_gnn.solvers.sisr.fleets.search import search  # Few days need its imports.
+
+            budget = _less_finish(budget, problem).stoppable()
+            return Result(search(problem, starts, budget, seed, self.fleet_tuning))
         return bundles_first(self._search, problem, starts, budget.stoppable(), seed)
 
     def _search(
         self, problem: ContractedProblem, starts: Sequence[Routes], budget: Budget, seed: int
     ) -> Result:
-        if budget.seconds:
-            left = budget.seconds - FINISH_SECONDS * len(problem.chains)
-            budget = replace(budget, seconds=max(left, 0.0))
+        budget = _less_finish(budget, problem)
         clock, items = Clock(budget), self._items(problem)
         warm = self._warm_starts(problem, starts, clock)
         tours = warm or [as_tour(savings_routes(problem))]
@@ -120,8 +136,23 @@ class SISR:
 
 def prepare(instance: Instance) -> None:
     """Do what would make the first search of an instance slow."""
-    geometry(instance)
-    _load_kernel(False, False)
+    if instance.is_plain:
+        geometry(instance)
+        _load_kernel(False, False)
+
+
+def compile_all() -> None:
+    for directed, has_move_cost in ((False, False), (True, True)):
+        _load_kernel(directed, has_move_cost)
+    _load_fleet_kernel()
+
+
+@cache
+def _load_fleet_kernel() -> None:
+    instance = generate_instance(12).with_times(max_duration=1e6)
+    problem = ContractedProblem.whole(instance, instance.demands)
+    SISR().solve(problem, [[[1, 2]]], Budget(iterations=100), 0)
+    match_vehicles([[1]], [[1]])  # For its imports.
 
 
 @cache

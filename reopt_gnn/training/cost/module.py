@@ -76,7 +76,9 @@ class EdgeChooser(NetworkModule):
     ) -> list[Tried]:
         """`choices` is [num_days, num_choices, num_old_edges]. Each day is a job."""
         site, cost = batch.days.site, self.cost
-        budget = Budget(iterations=iterations_for(site.depot.instance, length * cost.effort))
+        budget = Budget(
+            iterations=iterations_for(site.depot.instance, length * cost.effort, site.solver)
+        )
         budget = Budget(length * cost.seconds) if cost.seconds else budget
         jobs = [
             partial(try_choices, site, demands, own, int(count), budget, int(seed))

@@ -7,7 +7,13 @@ from reopt_gnn.solvers.sisr.annealing.recreate import recreate
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
 from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step
-from reopt_gnn.solvers.sisr.tuning import LEAST_CHANGE, RECENT, WEIGHT_FALL, WEIGHT_PERIOD, WEIGHT_RISE
+from reopt_gnn.solvers.sisr.tuning import (
+    LEAST_CHANGE,
+    RECENT,
+    WEIGHT_FALL,
+    WEIGHT_PERIOD,
+    WEIGHT_RISE,
+)
 
 
 @step

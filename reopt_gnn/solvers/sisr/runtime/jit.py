@@ -43,6 +43,11 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+def routine(function: Function) -> Function:
+    """A large part that several others call. Inlining it would only lengthen the compilation."""
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+
+
 def entry(function: Function) -> Function:
     """A function that Python calls, compiled once and cached outside the package."""
     compiled: Any = numba.njit(**_OPTIONS)(function)
@@ -83,10 +88,8 @@ def _announce() -> None:
 
 
 def _folder(cache: Path, source: Path) -> Path | None:
-    """Each solver has its own, so that a change to one leaves the others compiled."""
-    sisr = Path(__file__).parents[1]
-    package = next((one for one in source.parents if one.parent == sisr.parent), sisr)
-    return _made(cache, _digest(package))
+    """Each kernel has its own, so that a change to one leaves the other compiled."""
+    return _made(cache, _digest(source.parent.name == "fleets"))
 
 
 @cache
@@ -108,10 +111,15 @@ def _made(cache: Path, digest: str) -> Path | None:
 
 
 @cache
-def _digest(package: Path) -> str:
+def _digest(is_for_fleets: bool) -> str:
     """Numba notices a change only in a cached function's own file, so this covers them all."""
-    sources = [path.read_text() for path in sorted(package.rglob("*.py"))]
-    compiled = "".join(source for source in sources if "runtime.jit import" in source)
-    tuning = import_module(f"reopt_gnn.solvers.{package.name}.tuning")
+    paths = sorted(Path(__file__).parents[1].rglob("*.py"))
+    sources = [p.read_text("utf-8") for p in paths if (p.parent.name == "fleets") == is_for_fleets]
+    compiled = "".join(
+        source
+        for source in sources
+        if "runtime.jit import" in source and "def _digest" not in source
+    )
+    tuning = import_module(f"reopt_gnn.solvers.sisr{'.fleets' * is_for_fleets}.tuning")
     constants = {k: v for k, v in vars(tuning).items() if k.isupper() and k in compiled}
     return hashlib.sha256(f"{compiled}{constants}{_OPTIONS}".encode()).hexdigest()[:16]

@@ -5,30 +5,37 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from reopt_gnn.io.tables.plans import stop_records
-from reopt_gnn.problem.instance import Instance
-from reopt_gnn.problem.solution import Solution, routes_cost
+from reopt_gnn.io.exports.view import View
+from reopt_gnn.problem.sheets import sheets_of
 
 VERSION = 1
 
 
-def plan_geojson(plan: Solution, instance: Instance, demands: Any) -> str:
+def plan_geojson(view: View) -> str:
+    instance = view.instance
     assert instance.coords is not None
     points = instance.coords.tolist()
     point_of = {instance.id_of(node): point for node, point in enumerate(points)}
-    vehicles = getattr(plan, "vehicles", range(1, len(plan.routes) + 1))
-    features = [_feature("Point", points[0], {"id": instance.id_of(0), "depot": True})]
-    for vehicle, route in zip(vehicles, plan.routes, strict=True):
-        load = float(demands[route].sum()) / instance.load_scale
-        facts = {"vehicle": vehicle, "load": load, "distance": routes_cost(instance, [route])}
-        line = [points[node] for node in (0, *route, 0)]
+    features = [
+        _feature("Point", points[node], {"id": instance.id_of(node), "depot": True})
+        for node in (0, *sorted(instance.depots))
+    ]
+    for sheet in view.midday.sheets if view.midday else sheets_of(view.plan, instance):
+        load, length = view.loads(sheet.route)[0], float(sheet.legs(instance).sum())
+        facts = {"vehicle": sheet.vehicle, "load": load, "distance": length}
+        line = [points[node] for node in sheet.nodes]
         parts = _cut_at_180(line) if instance.is_geographic else [line]
         kind = "MultiLineString" if parts[1:] else "LineString"
         features.append(_feature(kind, parts if parts[1:] else line, facts))
-    for record in stop_records(plan, instance, demands):
+    for record in view.all_stop_records():
         if instance.midnight:
-            record |= {key: instance.clock(record[key]) for key in ("arrival", "departure")}
+            times = (key for key in ("arrival", "departure") if record[key] is not None)
+            record |= {key: instance.clock(record[key]) for key in times}
         features.append(_feature("Point", point_of[record["id"]], record))
+    for stop in view.unserved:
+        features.append(
+            _feature("Point", points[stop], {"id": instance.id_of(stop), "moved": "unserved"})
+        )
     content = {"type": "FeatureCollection", "format_version": VERSION, "features": features}
     return json.dumps(content) + "\n"
 
