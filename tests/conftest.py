@@ -19,6 +19,7 @@ import reopt_gnn as rg  # noqa: E402
 from reopt_gnn.data.cells import LabelPlan  # noqa: E402
 from reopt_gnn.data.depots import Depot  # noqa: E402
 from reopt_gnn.data.labeller import Labeller  # noqa: E402
+from reopt_gnn.solvers.sisr.solver import compile_all  # noqa: E402
 
 
 def pytest_sessionstart(session):
@@ -27,7 +28,7 @@ def pytest_sessionstart(session):
         getattr(session.config.option, "numprocesses", None)
         and "PYTEST_XDIST_WORKER" not in os.environ
     ):
-        rg.Reoptimizer(rg.generate_instance(5), None)
+        compile_all()
 
 
 def pytest_collection_finish():
@@ -56,6 +57,16 @@ def formats():
 @pytest.fixture(scope="session")
 def solomon():
     return _data("windows")
+
+
+@pytest.fixture(scope="session")
+def fleets():
+    return _data("fleets")
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return _data("cases")
 
 
 @pytest.fixture(scope="session")

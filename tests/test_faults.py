@@ -7,6 +7,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ import pytest
 import reopt_gnn as rg
 from reopt_gnn.io.console import plain_endings
 from reopt_gnn.moved import MOVED
+from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
 from tests.experiments.running import wait_for
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc or /dev/full")
@@ -97,7 +99,8 @@ def test_a_damaged_or_unwritable_kernel_cache_only_costs_time(tmp_path):
     output(tmp_path)
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:20])
-    assert [output(tmp_path) for _ in range(2)] == [(["42", "0"], ""), (["42", "1"], "")]
+    (compiled, notice), loaded = (output(tmp_path) for _ in range(2))
+    assert (compiled, loaded) == (["42", "0"], (["42", "1"], "")) and "Compiling" in notice
     words, warning = output(script / "cache")
     assert words == ["42", "0"] and "REOPT_GNN_CACHE" in warning
     assert not (tmp_path / "__pycache__").exists()
@@ -144,3 +147,56 @@ def test_a_reoptimizer_can_go_to_a_process_pool(depot, today, model):
 @pytest.mark.parametrize("old", MOVED)
 def test_an_old_module_name_gives_the_same_classes(old):
     assert importlib.import_module(old) is importlib.import_module(MOVED[old])
+
+
+SIGNALLED = """
+import os, signal, sys, threading
+from reopt_gnn.cli import main
+from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run, timer = ThreadPool.run, threading.Timer(0.2, os.kill, (os.getpid(), int(sys.argv[1])))
+def begin(pool, jobs):
+    if pool.size > 1 and not timer.ident:
+        timer.start()
+    return run(pool, jobs)
+ThreadPool.run = begin
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+@linux
+@pytest.mark.parametrize(
+    ("number", "flags"), [(signal.SIGINT, []), (signal.SIGTERM, ["--max-distance", "9000"])]
+)
+def test_a_signal_ends_a_search_on_threads_and_the_plan_is_written(tmp_path, number, flags):
+    rg.write_instance(tmp_path / "day.vrp", instance := rg.generate_instance(300))
+    words = [
+        "solve",
+        "day.vrp",
+        "--out",
+        "plan.sol",
+        "--time-limit",
+        "3600",
+        "--threads",
+        "2",
+        *flags,
+    ]
+    line = [sys.executable, "-c", SIGNALLED, str(int(number)), *words]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 128 + number and "plan.sol has the best plan so far" in done.stderr
+    assert rg.check_solution(instance, rg.read_solution(tmp_path / "plan.sol", instance).routes)
+
+
+@pytest.mark.parametrize("solver", ["sisr", "pyvrp"])
+def test_an_event_ends_a_search(depot, today, solver):
+    threading.Timer(0.05, (stop := threading.Event()).set).start()
+    plan = rg.Reoptimizer(depot.instance, depot.old, solver=solver).solve(today, 3600, stop=stop)
+    assert rg.check_solution(depot.instance, plan.routes, today).cost == plan.cost
+
+
+def test_an_exception_does_not_wait_for_the_other_threads():
+    def fail():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), ThreadPool(2, stop := threading.Event()) as pool:
+        pool.run([fail, stop.wait])

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from reopt_gnn.api import load_model
-from reopt_gnn.benchmark import backwards, cases, fleets, limits, report, roads, start_up
+from reopt_gnn.benchmark import backwards, cases, fleets, limits, midday, report, roads, start_up
 from reopt_gnn.benchmark.contenders import CITY_SETS, PAIRS, contenders
 from reopt_gnn.benchmark.race import race
 from reopt_gnn.benchmark.release.contender import RELEASE_PAIRS, release_contenders
@@ -41,6 +41,8 @@ SETS: dict[str, Callable[[], list[cases.Case]]] = {
 TABLES: dict[str, Callable[[str], pd.DataFrame]] = {
     "scratch": lambda model: limits.from_scratch(),
     "rio": lambda model: limits.rio(),
+    "noon": lambda model: midday.noon(),
+    "many-windows": lambda model: limits.many_windows(),
     "growth": limits.growth,
     "ghent": limits.huge_day,
     "start-up": lambda model: start_up.command_times(model),

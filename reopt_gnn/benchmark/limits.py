@@ -117,6 +117,28 @@ def _largest_runs(size: int, old: Routes, limit: float) -> list[dict[str, Any]]:
     return rows
 
 
+def many_windows() -> pd.DataFrame:
+    """Each size in a new process, so that its peak and its first solve count."""
+    rows = []
+    for size, limit in ((1000, 0.2), (10_000, 5.0)):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            rows += process.submit(_window_runs, size, limit).result()
+    return pd.DataFrame(rows)
+
+
+def _window_runs(size: int, limit: float) -> list[dict[str, Any]]:
+    """From scratch, twice with one seed. Windows are a quarter of the day wide."""
+    plain, rows = generate_instance(size, route_size=15), []
+    opens = np.random.default_rng(0).uniform(0, 4500, size)
+    windows = np.vstack([(0, 8000), np.column_stack([opens, opens + 2000])])
+    reoptimizer = Reoptimizer(plain.with_windows(windows), None)
+    for turn in (1, 2):
+        plan = reoptimizer.solve(plain.demands, limit)
+        row = {"clients": size, "solve": turn, "limit": limit, "seconds": plan.seconds}
+        rows.append(row | {"cost": plan.cost, "peak_GB": _peak_gb()})
+    return rows
+
+
 def _peak_gb() -> float:
     """Linux only. `getrusage` would not do: a child starts with its parent's peak."""
     status = Path("/proc/self/status")

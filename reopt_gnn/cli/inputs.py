@@ -70,7 +70,8 @@ def _table(options: Namespace) -> Instance:
         if not options.instance.exists():
             read_head(options.instance, 1)  # It says why.
         raise InputError(
-            f"{options.instance}: a table of stops needs --capacity, a vehicle's load, or --vehicles."
+            f"{options.instance}: a table of stops needs --capacity, a vehicle's load, or a "
+            "table of --vehicles."
         )
     given = {name: getattr(options, name) for name in (*TABLE_FLAGS, *LIMITS, "rounding")}
     given["units"] = dict(options.units or ())

@@ -57,7 +57,8 @@ def best_valid(found: list[Routes], old: Solution | None, day: DayProblem) -> So
 def no_valid_plan(fault: InputError) -> InputError:
     cause = " No vehicle had the room, the time or a road left." * (" is not visited" in str(fault))
     return InputError(
-        f"No valid plan was found in the time given; one may exist. The best that was: {fault}{cause}"
+        f"No valid plan was found in the time given; one may exist. The best that was: "
+        f"{fault}{cause}"
     )
 
 

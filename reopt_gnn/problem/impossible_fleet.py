@@ -20,10 +20,11 @@ def required_stops(fleet: Fleet, skipped: Collection[int]) -> IntArray:
 def check_servable(
     instance: Instance, demands: IntArray, stops: IntArray, *, in_time: bool = True
 ) -> None:
-    fleet, faults = instance.fleet, {}
+    fleet = instance.fleet
+    faults: dict[int, str] = {}
     assert fleet
     loads = np.column_stack([demands / instance.load_scale, fleet.other_loads])
-    has_access = fleet.allowed[[kind.access for kind in fleet.kinds]].any(axis=0)
+    has_access = fleet.allowed[[kind.access for kind in fleet.kinds]].max(axis=0)
     left = stops
     for kind in fleet.kinds:
         able = left[fleet.allowed[kind.access, left]]

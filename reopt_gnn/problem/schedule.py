@@ -22,7 +22,7 @@ def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
 
 
 def visits_from(instance: Instance, nodes: list[int], ready: float, may_wait: bool) -> list[Visit]:
-    """From the first node at the time `ready`, or later if it `may_wait` there and not on the way."""
+    """From the first node at the time `ready`, or later if it `may_wait` and so waits less."""
     opens, closes, service = (
         values[nodes].tolist()
         for values in (instance.times.opens, instance.times.closes, instance.times.service)

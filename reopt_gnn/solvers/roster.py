@@ -77,7 +77,7 @@ class Roster:
     @cached_property
     def allowed(self) -> np.ndarray:
         """[rows of the fleet's, num_chains]"""
-        return np.ascontiguousarray(self.summed(1.0 * ~self.fleet.allowed.T).T == 0)
+        return np.ascontiguousarray(self.summed(np.where(self.fleet.allowed.T, 0.0, 1.0)).T == 0)
 
     @cached_property
     def homes(self) -> tuple[IntArray, FloatArray]:

@@ -11,6 +11,7 @@ from reopt_gnn.models.baselines import Everything
 from tests.brute_force import best_under_orders, is_in_time
 
 OLD = [[1, 2, 3], [4, 5]]
+solvers = pytest.mark.parametrize(("solver", "iterations"), [("sisr", 15_000), ("pyvrp", 600)])
 
 
 def tiny(seed):
@@ -58,11 +59,12 @@ def test_the_checker_passes_just_the_routes_that_are_in_time(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_contracted_chains_give_the_optimum_with_those_edges(seed):
+@solvers
+def test_contracted_chains_give_the_optimum_with_those_edges(seed, solver, iterations):
     instance, matrix, allows = tiny(seed)
     fixing = rg.Fixing.paper()
-    plan = rg.Reoptimizer(instance, OLD, model=Everything(), fixing=fixing).solve(
-        instance.demands, iterations=400
+    plan = rg.Reoptimizer(instance, OLD, None, Everything(), solver, fixing=fixing).solve(
+        instance.demands, iterations=iterations
     )
     problem = plan.contracted
     paths = [*problem.chains, *([0, *route, 0] for route in problem.closed)]
@@ -74,7 +76,8 @@ def test_contracted_chains_give_the_optimum_with_those_edges(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_orders_give_the_optimum_or_an_error(seed):
+@solvers
+def test_orders_give_the_optimum_or_an_error(seed, solver, iterations):
     instance, matrix, allows = tiny(seed)
     first, second, third = (1 + np.argsort(instance.windows[1:, 0])[:3]).tolist()
     orders = [
@@ -84,12 +87,12 @@ def test_orders_give_the_optimum_or_an_error(seed):
         {"max_vehicles": 2, "skip": [6], "keep": [(first, third)] * (6 not in (first, third))},
     ][seed % 4]
     best = best_under_orders(matrix, instance.demands, 14, allows=allows, **orders)
-    reopt = rg.Reoptimizer(instance, OLD, [(instance.demands, [[6, 1]])])
+    reopt = rg.Reoptimizer(instance, OLD, [(instance.demands, [[6, 1]])], solver=solver)
     if best == math.inf:
         with pytest.raises(rg.InputError):
             reopt.solve(instance.demands, iterations=400, **orders)
     else:
-        assert reopt.solve(instance.demands, iterations=600, **orders).cost == best
+        assert reopt.solve(instance.demands, iterations=iterations, **orders).cost == best
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -119,8 +122,8 @@ def test_a_day_may_change_the_windows_and_the_plan_tells_the_times():
         ({"max_duration": 45, "service": 6}, {}, {}, "Client 2 takes 46 to serve alone"),
         ({"max_distance": 39}, {}, {}, "Client 2 is a round trip of 40"),
         ({"max_duration": 45, "service": 3}, {}, {"keep": [(1, 2)]}, "1-2 make a route that takes"),
-        ({"max_duration": 99}, {"solver": "sisr"}, {}, "SISR cannot honour time windows"),
-        ({"max_duration": 99}, {}, {"move_cost": 1}, "leave move_cost out"),
+        ({"max_duration": 99}, {"solver": "hgs"}, {}, "HGS cannot honour time windows"),
+        ({"max_duration": 99}, {"solver": "pyvrp"}, {"move_cost": 1}, "PyVRP cannot honour a cost"),
     ],
 )
 def test_an_impossible_day_is_named_before_any_search(times, options, orders, message):

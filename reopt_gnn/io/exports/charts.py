@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,23 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def tag(name: str, text: str = "", title: str = "", **attributes: object) -> str:
+    """An element. Its text, its title and its attributes stay text, whatever they hold."""
+    values = {
+        k.replace("_", "-"): f"{v:.1f}" if isinstance(v, float) else str(v)
+        for k, v in attributes.items()
+    }
+    listed = "".join(f' {key}="{escape(value)}"' for key, value in values.items())
+    return (
+        f"<{name}{listed}>{f'<title>{escape(title)}</title>' * bool(title)}{escape(text)}</{name}>"
+    )
+
+
+def _svg(width: float, height: float, label: str, parts: list[str]) -> str:
+    box = f"0 0 {width:.0f} {height:.0f}"
+    return f'<svg viewBox="{box}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+
+
 def map_svg(view: View, by_vehicle: list[list[Sheet]]) -> str:
     """What has been driven is dashed."""
     instance, xy = view.instance, positions(view.instance) * [1, -1]
@@ -30,118 +48,106 @@ def map_svg(view: View, by_vehicle: list[list[Sheet]]) -> str:
     is_named, lines, marks = instance.num_nodes <= MOST_NAMED, [], []
     radius = 4.5 if is_named else 2
 
-    def mark(node: int, style: str, note: str = "") -> str:
+    def mark(node: int, fill: str, stroke: str, note: str = "") -> str:
         (x, y), name = xy[node], instance.id_of(node)
-        shape = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" {style}>'
-        label = f'<text x="{x:.1f}" y="{y - 8:.1f}" text-anchor="middle">{escape(name[:18])}</text>'
-        return f"{shape}<title>{escape(name + note)}</title></circle>{label * is_named}"
+        dot = tag("circle", title=name + note, cx=x, cy=y, r=radius, fill=fill, stroke=stroke)
+        return dot + tag("text", name[:18], x=x, y=y - 9, text_anchor="middle") * is_named
 
     for index, own in enumerate(by_vehicle):
         for sheet in own:
-            nodes, ink = sheet.nodes, colour(index)
-            for part, dashes in (
-                (nodes[: sheet.served + 1], "4 4"),
-                (nodes[sheet.served :], "none"),
-            ):
+            nodes, ink, served = sheet.nodes, colour(index), sheet.served
+            style: dict[str, Any] = {"fill": "none", "stroke": ink, "stroke_width": radius / 2.5}
+            for part, dashes in ((nodes[: served + 1], "4 4"), (nodes[served:], "none")):
                 points = " ".join(f"{x:.1f},{y:.1f}" for x, y in xy[part])
-                lines.append(
-                    f'<polyline points="{points}" fill="none" stroke="{ink}" stroke-width="{radius / 2.5}" stroke-dasharray="{dashes}"/>'
-                )
+                lines.append(tag("polyline", points=points, stroke_dasharray=dashes, **style))
             for place, stop in enumerate(sheet.route):
-                fill = RED if stop in sheet.late else "white" if place < sheet.served else ink
-                marks.append(
-                    mark(stop, f'fill="{fill}" stroke="{ink}"', f", vehicle {sheet.vehicle}")
-                )
+                fill = RED if stop in sheet.late else "white" if place < served else ink
+                marks.append(mark(stop, fill, ink, f", vehicle {sheet.vehicle}"))
     for stops, note in ((view.skipped, ", cancelled"), (view.unserved, ", left out")):
-        marks += [mark(stop, f'fill="#d8d8d8" stroke="{GREY}"', note) for stop in stops]
+        marks += [mark(stop, "#d8d8d8", GREY, note) for stop in stops]
     for depot in (0, *instance.depots):
-        x, y = xy[depot]
-        marks.append(
-            f'{mark(depot, "")}<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12"/>'
-        )
-    box = f"0 0 {WIDTH} {xy[:, 1].max() + MARGIN:.0f}"
-    return f'<svg viewBox="{box}" role="img" aria-label="Map of the routes">{"".join(lines + marks)}</svg>'
+        x, y = xy[depot] - 6
+        marks += [mark(depot, "black", "black"), tag("rect", x=x, y=y, width=12, height=12)]
+    return _svg(WIDTH, xy[:, 1].max() + MARGIN, "Map of the routes", lines + marks)
 
 
-def timeline_svg(view: View, by_vehicle: list[list[Sheet]]) -> str:
+class Timeline:
     """A line for each trip with a block for each stop, and under it the stops' windows."""
-    instance, now = view.instance, view.midday.progress.now if view.midday else math.nan
-    times = [
-        t for own in by_vehicle for s in own for v in s.visits for t in (v.arrival, v.departure)
-    ]
-    times = [time for time in (*times, now) if not math.isnan(time)] or [0.0]
-    step = _step(max(times) - min(times), instance.is_clock)
-    first, last = math.floor(min(times) / step) * step, (math.floor(max(times) / step) + 1) * step
 
-    def x(time: float) -> float:
-        return LEFT + (RIGHT - LEFT) * (min(max(time, first), last) - first) / (last - first)
+    def __init__(self, view: View) -> None:
+        self.instance, self.now = (
+            view.instance,
+            view.midday.progress.now if view.midday else math.nan,
+        )
+        times = [time for sheet in view.sheets for time in _known(sheet)]
+        times = [*times, *([self.now] if view.midday else [])] or [0.0]
+        self.step = step = _step(max(times) - min(times), view.instance.is_clock)
+        self.first, self.last = min(times) // step * step, (max(times) // step + 1) * step
 
-    def bar(
-        begin: float, end: float, top: float, height: float, style: str, title: str = ""
-    ) -> str:
-        width = max(x(end) - x(begin), 2)
-        box = f'x="{x(begin):.1f}" y="{top}" width="{width:.1f}" height="{height}"'
-        return f"<rect {box} {style}><title>{escape(title)}</title></rect>"
+    def svg(self, by_vehicle: list[list[Sheet]]) -> str:
+        top, parts, grid = 38, [], []
+        for index, own in enumerate(by_vehicle):
+            lanes: list[float] = []  # Where the last window in each row ends.
+            parts.append(tag("text", str(own[0].vehicle)[:16], x=0, y=top + 11))
+            parts += [part for one in own for part in self._trip(one, top, colour(index), lanes)]
+            top += 34 + ROW * len(lanes)
+        for time in np.arange(self.first, self.last + self.step / 2, self.step).tolist():
+            x, label = self._x(time), short_time(self.instance, time)
+            grid.append(tag("line", x1=x, x2=x, y1=18, y2=top, stroke="#e4e4e4"))
+            grid.append(tag("text", label, x=x, y=12, text_anchor="middle"))
+        if not math.isnan(self.now):
+            x = self._x(self.now)
+            parts.append(tag("line", x1=x, x2=x, y1=18, y2=top, stroke="black", stroke_dasharray=3))
+            parts.append(tag("text", "now", x=x, y=top + 12, text_anchor="middle"))
+        return _svg(RIGHT + 30, top + 16, "Timeline", grid + parts)
 
-    def trip(sheet: Sheet, top: int, ink: str, lanes: list[float]) -> Iterator[str]:
-        known = [t for visit in sheet.visits for t in visit[1::2] if not math.isnan(t)]
-        if known:
-            yield bar(min(known), max(known), top + 6, 2, f'fill="{ink}"')
+    def _trip(self, sheet: Sheet, top: int, ink: str, lanes: list[float]) -> Iterator[str]:
+        times = self.instance.times
+        if known := _known(sheet):
+            yield self._bar(min(known), max(known), y=top + 6, height=2, fill=ink)
         for place, (stop, arrival, wait, departure) in enumerate(
             sheet.visits[1 : len(sheet.route) + 1]
         ):
-            opens, closes, service = (
-                float(a[stop])
-                for a in (instance.times.opens, instance.times.closes, instance.times.service)
-            )
+            opens, closes, service = times.opens[stop], times.closes[stop], times.service[stop]
             begin = departure - service if math.isnan(arrival) else arrival + wait
             if math.isnan(begin):
                 continue
-            name, fill = instance.id_of(stop), RED if stop in sheet.late else ink
-            title = f"{name}, {short_time(instance, begin)}"
-            style = f'fill="{fill}" opacity="{0.45 if place < sheet.served else 1}"'
-            yield bar(
-                begin,
-                begin + service if math.isnan(departure) else departure,
-                top,
-                14,
-                style,
-                title,
+            name, fill = self.instance.id_of(stop), RED if stop in sheet.late else ink
+            end = begin + service if math.isnan(departure) else departure
+            title, opacity = (
+                f"{name}, {short_time(self.instance, begin)}",
+                0.5 if place < sheet.served else 1,
             )
-            if opens > first or closes < last:
-                lane = next(
-                    (i for i, end in enumerate(lanes) if end <= x(opens)), len(lanes) % MOST_LANES
+            yield self._bar(begin, end, title=title, y=top, height=14, fill=fill, opacity=opacity)
+            if opens > self.first or closes < self.last:
+                free = (
+                    lane for lane, taken in enumerate(lanes) if taken <= self._x(min(opens, begin))
                 )
-                lanes[lane : lane + 1], y = (
-                    [max(x(closes), x(begin) + 70) + 4],
-                    top + 18 + ROW * lane,
+                lane = next(free, len(lanes) % MOST_LANES)
+                lanes[lane : lane + 1] = [max(self._x(closes), self._x(begin) + 70) + 4]
+                row: dict[str, Any] = {"y": top + 18 + ROW * lane, "height": ROW - 2}
+                yield self._bar(
+                    opens, closes, title=f"{name}: window", fill=ink, opacity="0.14", **row
                 )
-                yield bar(
-                    opens, closes, y, ROW - 2, f'fill="{ink}" opacity="0.14"', f"{name}: window"
+                yield self._bar(begin, begin, fill=fill, **row)
+                yield tag(
+                    "text", name[:12], x=self._x(begin) + 5, y=row["y"] + 10.5, font_size=10.5
                 )
-                yield bar(begin, begin, y, ROW - 2, f'fill="{fill}"')
-                yield f'<text x="{x(begin) + 5:.1f}" y="{y + 10.5}" font-size="10.5">{escape(name[:12])}</text>'
             elif len(sheet.route) <= 12:
-                lanes[:1] = lanes[:1] or [0.0]
-                yield f'<text x="{x(begin):.1f}" y="{top - 3}" font-size="10.5">{escape(name[:9])}</text>'
+                yield tag("text", name[:9], x=self._x(begin), y=top - 3, font_size=10.5)
 
-    top, parts = 38, []
-    for index, own in enumerate(by_vehicle):
-        lanes: list[float] = []
-        parts.append(f'<text x="0" y="{top + 11}">{escape(str(own[0].vehicle)[:16])}</text>')
-        parts += [part for sheet in own for part in trip(sheet, top, colour(index), lanes)]
-        top += 34 + ROW * len(lanes)
-    grid = [
-        f'<line x1="{x(t):.1f}" x2="{x(t):.1f}" y1="18" y2="{top}" stroke="#e4e4e4"/>'
-        f'<text x="{x(t):.1f}" y="12" text-anchor="middle">{short_time(instance, t)}</text>'
-        for t in np.arange(first, last + step / 2, step).tolist()
-    ]
-    if not math.isnan(now):
-        parts.append(
-            f'<line x1="{x(now):.1f}" x2="{x(now):.1f}" y1="18" y2="{top}" stroke="black" stroke-dasharray="3 3"/>'
-            f'<text x="{x(now):.1f}" y="{top + 12}" text-anchor="middle">now</text>'
-        )
-    return f'<svg viewBox="0 0 {RIGHT + 30} {top + 16}" role="img" aria-label="Timeline">{"".join(grid + parts)}</svg>'
+    def _x(self, time: float) -> float:
+        share = (min(max(time, self.first), self.last) - self.first) / (self.last - self.first)
+        return float(LEFT + (RIGHT - LEFT) * share)
+
+    def _bar(self, begin: float, end: float, **attributes: Any) -> str:
+        width = max(self._x(end) - self._x(begin), 2.0)
+        return tag("rect", x=self._x(begin), width=width, **attributes)
+
+
+def _known(sheet: Sheet) -> list[float]:
+    times = (time for visit in sheet.visits for time in (visit.arrival, visit.departure))
+    return [time for time in times if not math.isnan(time)]
 
 
 def _step(span: float, is_clock: bool) -> float:

@@ -1,12 +1,12 @@
 """A plan as one web page that loads nothing and runs nothing."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 from itertools import groupby
 from pathlib import Path
 
-from reopt_gnn.io.exports.charts import colour, map_svg, timeline_svg
+from reopt_gnn.io.exports.charts import Timeline, colour, map_svg
 from reopt_gnn.io.exports.view import View
 from reopt_gnn.io.exports.wording import amount, changes, costs, short_time
 from reopt_gnn.problem.sheets import Sheet
@@ -22,6 +22,14 @@ def plan_page(view: View) -> str:
     stops = sum(len(sheet.route) for sheet in view.sheets)
     lines = "".join(f"<li>{escape(line)}</li>" for line in changes(view))
     has_times = instance.has_times or midday is not None
+    beside = _section("vehicles", "Vehicles", _vehicles(view, by_vehicle, has_times))
+    beside += _section(
+        "changes", "What changed", f"<ul>{lines}</ul>" if lines else "<p>Nothing.</p>"
+    )
+    below = [_section("timeline", "Timeline", Timeline(view).svg(by_vehicle))] if has_times else []
+    for index, own in enumerate(by_vehicle):
+        heading = _swatch(index) + escape(f"Vehicle {own[0].vehicle}")
+        below.append(_section(f"driver-{index}", heading, _driver(view, own, has_times)))
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
@@ -30,13 +38,8 @@ def plan_page(view: View) -> str:
 <style>{Path(__file__).with_suffix(".css").read_text("utf-8")}</style></head><body>
 <header><h1>{escape(title)}</h1>
 <p>{len(by_vehicle)} vehicles, {stops} stops, {escape(costs(view))}.</p></header>
-<div class="overview"><section id="map"><h2>Map</h2>{map_svg(view, by_vehicle)}</section>
-<div><section id="vehicles"><h2>Vehicles</h2>{_vehicles(view, by_vehicle, has_times)}</section>
-<section id="changes"><h2>What changed</h2>{f"<ul>{lines}</ul>" if lines else "<p>Nothing.</p>"}
-</section></div></div>
-{f'<section id="timeline"><h2>Timeline</h2>{timeline_svg(view, by_vehicle)}</section>' * has_times}
-{"".join(_driver(view, own, index, has_times) for index, own in enumerate(by_vehicle))}
-</body></html>
+<div class="overview">{_section("map", "Map", map_svg(view, by_vehicle))}<div>{beside}</div></div>
+{"".join(below)}</body></html>
 """
 
 
@@ -44,77 +47,68 @@ def _vehicles(view: View, by_vehicle: list[list[Sheet]], has_times: bool) -> str
     instance, rows = view.instance, []
     for index, own in enumerate(by_vehicle):
         for sheet in own:
-            name = f"{sheet.vehicle}{f', trip {sheet.trip}' * (len(own) > 1)}"
-            link = f'<a href="#driver-{index}"><i style="background:{colour(index)}"></i>{escape(name)}</a>'
-            times = (short_time(instance, sheet.visits[end].departure) for end in (0, -1))
+            name = escape(f"{sheet.vehicle}{f', trip {sheet.trip}' * (len(own) > 1)}")
+            link = f'<a href="#driver-{index}">{_swatch(index)}{name}</a>'
+            times = [short_time(instance, sheet.visits[end].departure) for end in (0, -1)]
             values = [len(sheet.route), sheet.legs(instance).sum(), *view.loads(sheet.route)]
-            rows.append(
-                f"<tr><th>{link}</th>{_cells([*(times if has_times else ()), *map(amount, values)])}</tr>"
-            )
-    titles = ["vehicle", *["leaves", "finishes"] * has_times, "stops", "length", *view.load_names]
-    return _table(titles, rows)
+            cells = _cells([*times * has_times, *map(amount, values)])
+            rows.append(f"<tr><th>{link}</th>{cells}</tr>")
+    titles = [*["leaves", "finishes"] * has_times, "stops", "length", *view.load_names]
+    return _table(f"<th>vehicle</th>{_cells(titles)}", rows)
 
 
-def _driver(view: View, sheets: list[Sheet], index: int, has_times: bool) -> str:
-    instance, times, rows = view.instance, view.instance.times, []
+def _driver(view: View, sheets: list[Sheet], has_times: bool) -> str:
+    instance, rows = view.instance, []
     for sheet in sheets:
         legs = [math.nan, *sheet.legs(instance).tolist()]
         for place, (visit, leg) in enumerate(zip(sheet.visits, legs, strict=True)):
             stop, is_stop = visit.stop, 0 < place <= len(sheet.route)
-            note = "load and leave" if not place else "finish"
-            if is_stop:
-                notes = ["served"] * (place <= sheet.served)
-                notes += [f"{sheet.late[stop]:.0f} min late"] if stop in sheet.late else []
-                home = view.homes.get(stop)
-                if view.homes and home != sheet.vehicle:
-                    notes.append("new" if home is None else f"from vehicle {home}")
-                note = ", ".join(notes)
-            cells = []
-            if has_times:
-                window = [
-                    short_time(instance, t) if 0 < t < math.inf else ""
-                    for t in (times.opens[stop], times.closes[stop])
-                ]
-                cells += ["\u2013".join(window) if is_stop and any(window) else ""]
-                cells += [short_time(instance, visit.arrival) if place else ""]
-                cells += [short_time(instance, visit.departure) if is_stop or not place else ""]
-            loads = view.loads([stop] if is_stop else sheet.route)
-            cells += [
-                amount(leg),
-                *(amount(load) if is_stop or not place else "" for load in loads),
+            times = [
+                _window(view, stop) * is_stop,
+                short_time(instance, visit.arrival) * (place > 0),
+                short_time(instance, visit.departure) * (is_stop or not place),
             ]
-            kind = (
-                "late"
-                if stop in sheet.late
-                else "served"
-                if is_stop and place <= sheet.served
-                else ""
-                if is_stop
-                else "depot"
+            loads = map(amount, view.loads([stop] if is_stop else sheet.route))
+            cells = _cells(
+                [*times * has_times, amount(leg), *(one * (is_stop or not place) for one in loads)]
             )
+            kind = "late" if stop in sheet.late else "served" if place <= sheet.served else "open"
+            note = _note(view, sheet, place) if is_stop else "finish" if place else "load"
             rows.append(
-                f'<tr class="{kind}"><td>{place if is_stop else ""}</td><th>{escape(instance.id_of(stop))}</th>'
-                f"{_cells(cells)}<th>{escape(note)}</th></tr>"
+                f'<tr class="{kind if is_stop else "depot"}"><td>{str(place) * is_stop}</td>'
+                f"<th>{escape(instance.id_of(stop))}</th>{cells}<th>{escape(note)}</th></tr>"
             )
-    titles = [
-        "",
-        "stop",
-        *["window", "arrive", "leave"] * has_times,
-        "leg",
-        *view.load_names,
-        "note",
-    ]
-    heading = f'<h2><i style="background:{colour(index)}"></i>Vehicle {escape(str(sheets[0].vehicle))}</h2>'
-    return f'<section class="driver" id="driver-{index}">{heading}{_table(titles, rows)}</section>'
+    titles = [*["window", "arrive", "leave"] * has_times, "leg", *view.load_names]
+    return _table(f"<td></td><th>stop</th>{_cells(titles)}<th>note</th>", rows)
+
+
+def _window(view: View, stop: int) -> str:
+    bounds = view.instance.times.opens[stop], view.instance.times.closes[stop]
+    ends = [short_time(view.instance, time) if 0 < time < math.inf else "" for time in bounds]
+    return "\u2013".join(ends) if any(ends) else ""
+
+
+def _note(view: View, sheet: Sheet, place: int) -> str:
+    stop, notes = sheet.route[place - 1], ["served"] * (place <= sheet.served)
+    if stop in sheet.late:
+        notes.append(f"{sheet.late[stop]:.0f} min late")
+    if view.homes and (home := view.homes.get(stop)) != sheet.vehicle:
+        notes.append("new" if home is None else f"from vehicle {home}")
+    return ", ".join(notes)
+
+
+def _section(name: str, heading: str, content: str) -> str:
+    return f'<section id="{name}"><h2>{heading}</h2>{content}</section>\n'
+
+
+def _swatch(index: int) -> str:
+    return f'<i style="background:{colour(index)}"></i>'
 
 
 def _cells(texts: Iterable[str]) -> str:
     return "".join(f"<td>{escape(text)}</td>" for text in texts)
 
 
-def _table(titles: Sequence[str], rows: Iterable[str]) -> str:
-    head = "".join(
-        f"<th>{title}</th>" if title in ("vehicle", "stop", "note") else f"<td>{escape(title)}</td>"
-        for title in titles
-    )
-    return f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table></div>'
+def _table(head: str, rows: Iterable[str]) -> str:
+    table = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
+    return f'<div class="wide"><table>{table}</table></div>'

@@ -65,15 +65,12 @@ def read_stop_rows(
     is_dense = matrices or "lat" in candidates(table.titles, ["lat"])
     # With no places in the table, only a matrix shows that a row called Total is a stop.
     is_stop = partial(is_in_matrix, matrices[0]) if matrices else None
-    wanted, given, bases = COLUMNS, {}, Ids([])
+    wanted, given, bases = list(COLUMNS), {}, Ids([])
     if vehicles:
         refuse_unsupported(table)
         first, *others = vehicles.read(table)
         given = {"demand": first} | {f"load {index}": place for index, place in enumerate(others)}
-        wanted, bases = (
-            (*(name for name in COLUMNS if name != "demand"), "skills"),
-            Ids(vehicles.depots),
-        )
+        wanted[wanted.index("demand")], bases = "skills", Ids(vehicles.depots)
     most = MAX_MATRIX_CLIENTS if is_dense else MAX_CLIENTS
     columns = Columns(table, wanted, is_stop, most, given=given)
     axes = _axes(columns)
@@ -88,8 +85,10 @@ def read_stop_rows(
         demands.append(read(cell, mark=columns.mark) if cell else math.nan)
     place = _depot_place(path, depot_at, axes)
     if vehicles and not depot and not place and "depot" not in map(str.casefold, names):
-        depot = vehicles.depots[0] or None
+        depot = vehicles.depots[0] if vehicles.depots[0] in Ids(names) else None
     depot = _depot(path, names, demands, depot, bool(place), bool(matrices and not axes))
+    if vehicles:
+        vehicles.check_depots(Ids(list(dict.fromkeys([*names, depot]))))
     depot_row = names.index(depot) if depot in names else None
     windows = read_windows(columns, whos, depot_row, units.windows)
     _check_one_day(columns, windows)

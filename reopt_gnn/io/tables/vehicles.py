@@ -17,6 +17,7 @@ from reopt_gnn.io.text import Line, located
 from reopt_gnn.io.units import LENGTH, TIME, Units, parse_length, spellings, unit_in, unit_named
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.fleet import MAX_VEHICLES, OPEN, Fleet, Kind, Name
+from reopt_gnn.problem.ids import Ids
 from reopt_gnn.problem.instance import Instance
 
 _MOST = "(max|maximum|longest)( route| shift| driving)?"
@@ -83,15 +84,15 @@ class VehicleTable:
             "" if place in pairs.values() else title for place, title in enumerate(stops.titles)
         ]
         for place, name in self._others.items():
-            is_load = (
-                (_LIMIT.search(normal(titles[place])) and not name) or candidates([name], ["demand"])
+            is_load = (_LIMIT.search(normal(titles[place])) and not name) or candidates(
+                [name], ["demand"]
             )
             if is_load and place not in pairs:
                 found = [] if name else candidates(rest, ["demand"]).get("demand", [])
                 if len(found) != 1:
                     raise self.table.header.error(
-                        f"{titles[place]!r} matches {'several' if found else 'none'} of the columns "
-                        f"of {stops.header.path}. Give each kind of load one name in both tables."
+                        f"{titles[place]!r} matches {'several' if found else 'none'} of the "
+                        f"columns of {stops.header.path}. Give each load one name in both tables."
                     )
                 pairs[place], rest[found[0]] = found[0], ""
         if not pairs:
@@ -108,7 +109,7 @@ class VehicleTable:
                 )
             if all(units) and units[0] != units[1]:
                 raise self.table.header.error(
-                    f"{titles[ours]!r} and the stops' {stops.titles[theirs]!r} differ in their unit."
+                    f"{titles[ours]!r} and {stops.titles[theirs]!r} differ in their unit."
                 )
         self.load_names = tuple(names[place] for place in pairs.values())
         given = {f"load {index}": place for index, place in enumerate(pairs)}
@@ -127,6 +128,14 @@ class VehicleTable:
         return any(
             row.get(k) for _, row in self.columns.rows for k in (*WINDOW_COLUMNS, "max duration")
         )
+
+    def check_depots(self, stops: Ids) -> None:
+        for line, row in self.columns.rows:
+            for column in ("start", "end"):
+                name = as_id(row.get(column, ""))
+                if name and name not in stops and (column, name.casefold()) != ("end", "none"):
+                    hint = " The shift goes under 'opens' and 'closes'." if ":" in name else ""
+                    raise line.error(f"the {column}, {name!r}, is not in the table of stops.{hint}")
 
     def capacities(self) -> list[tuple[float, ...]]:
         return [
@@ -234,12 +243,7 @@ def _depot(instance: Instance, line: Line, row: dict[str, str], column: str, usu
         return usual
     with located(line):
         node = instance.places.lookup.find(name)
-    if node is None and column == "end" and name.casefold() == "none":
-        return OPEN
-    if node is None:
-        hint = " The shift goes under 'opens' and 'closes'." if ":" in name else ""
-        raise line.error(f"the {column}, {name!r}, is not in the table of stops.{hint}")
-    return node
+    return OPEN if node is None else node
 
 
 def _names(line: Line, name: str, cell: str, so_far: int) -> list[Name]:

@@ -51,7 +51,7 @@ _UNSUPPORTED = {
     r"TIME_WINDOWS?|READY_TIME|DUE_DATE": "time windows outside TIME_WINDOW_SECTION",
     r"RELEASE_TIME": "release times",
     r"PICKUP\w*|BACKHAUL|LINEHAUL": "pickups and backhauls",
-    r"PRIZE|VEHICLES_(DEPOT|ALLOWED_CLIENTS)": "prizes, depots and allowed clients outside a section",
+    r"PRIZE|VEHICLES_(DEPOT|ALLOWED_CLIENTS)": "such entries outside a section",
     r"VEHICLES_\w*RELOAD\w*": "several trips per vehicle",
     r"CAPACITY_VOL|DEMAND_DIMENSION": "further loads outside DEMAND_SECTION",
     r"VEHICLES_\w+_COST": "costs other than fixed ones and those of distance",

@@ -1,4 +1,4 @@
-"""What each client's old vehicle is, and how well today's load suits it. Loads are in mean demands."""
+"""What each client's old vehicle is, and how well today's load suits it."""
 
 from collections.abc import Callable
 

@@ -156,13 +156,11 @@ class _Driver:
                     raise
 
     def _past(self, trip: Trip, route: list[int], who: str) -> tuple[list[Visit], dict[int, float]]:
-        """The visits as reported. A stop with no times counts as reached as early as it could be."""
+        """The visits as reported. A stop with no times counts as reached at the earliest."""
         instance, times = self.instance, self.instance.times
         if route[: len(trip.stops)] != [entry.stop for entry in trip.stops]:
             first = instance.label(trip.stops[0].stop)
-            raise InputError(
-                f"{who} does not begin with the stops that it has served, from {first} on."
-            )
+            raise InputError(f"{who} does not begin with its served stops, from {first} on.")
         visits, arrivals = [Visit(trip.start, trip.left, 0.0, trip.left)], {}
         time = self.van.kind.opens if math.isnan(trip.left) else trip.left
         for stop, arrival, departure, *_ in trip.stops:

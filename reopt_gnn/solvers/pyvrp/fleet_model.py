@@ -175,7 +175,7 @@ class FleetModel:
         np.fill_diagonal(matrix, 0)
         return matrix
 
-    def _travel(self) -> IntArray:
+    def _travel(self) -> Any:
         """A closed road still misses any deadline, by so little that no penalty overflows."""
         if not self.is_timed:
             return np.zeros((len(self._left),) * 2, dtype=np.int64)
@@ -190,7 +190,7 @@ class FleetModel:
         )
         return np.minimum(travel, 1 + round(latest))
 
-    def _barred(self, distances: IntArray, allowed: bytes) -> IntArray:
+    def _barred(self, distances: IntArray, allowed: bytes) -> Any:
         barred = len(self._depots) + np.flatnonzero(~np.frombuffer(allowed, dtype=np.bool_))
         if len(barred):
             distances = distances.copy()
@@ -199,7 +199,7 @@ class FleetModel:
         return distances
 
     def _longest_total(self, matrix: IntArray) -> int:
-        """No solution's entries add up to more: each client is entered once, and may end a route."""
+        """No plan's entries add up to more: each client is entered once, and may end a route."""
         first = len(self._depots)
         return int(matrix[:, first:].max(axis=0).sum() + matrix[first:, :first].max(axis=1).sum())
 

@@ -1,5 +1,7 @@
 """A contracted problem with one capacity, in PyVRP's terms."""
 
+from typing import Any
+
 import numpy as np
 import pyvrp
 from pyvrp.search import NeighbourhoodParams, compute_neighbours
@@ -68,13 +70,14 @@ class PyVRPModel:
         self.worst_violation = max(1, int(problem.loads.sum()))  # A bound on any plan's overload.
         self.heaviest = [max(1, int(problem.demands[problem.chain_of >= 0].max()))]
         count = min(problem.max_routes or len(problem.chains), len(problem.chains))
+        matrices: list[Any] = [distances, np.zeros(distances.shape, dtype=np.int64)]
         self.data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0)] * len(distances),  # The search reads no coordinates.
             clients=clients,
             depots=[pyvrp.Depot(0)],
             vehicle_types=[pyvrp.VehicleType(count, [problem.instance.capacity])],
-            distance_matrices=[distances],
-            duration_matrices=[np.zeros(distances.shape, dtype=np.int64)],
+            distance_matrices=matrices[:1],
+            duration_matrices=matrices[1:],
             groups=[pyvrp.ClientGroup(pair) for pair in pairs],
         )
 

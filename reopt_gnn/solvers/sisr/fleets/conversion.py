@@ -156,8 +156,9 @@ class Model:
             starts["warp"] = np.maximum(starts["earliest"] - starts["latest"], 0)
             starts["latest"] += starts["warp"]
         items["exit"][size:] = np.where(items["entry"][size:] == OPEN, 0, items["entry"][size:])
-        for side in ("entry", "exit") if instance.coords is not None else ():
-            items[f"{side}_x"], items[f"{side}_y"] = instance.coords[items[side]].T
+        if instance.coords is not None:
+            for side in ("entry", "exit"):
+                items[f"{side}_x"], items[f"{side}_y"] = instance.coords[items[side]].T
         return items
 
     def _near(self) -> NDArray[np.int32]:

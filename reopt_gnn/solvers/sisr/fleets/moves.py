@@ -153,6 +153,6 @@ def save_best(state: State) -> None:
         slot.best_kind, following = route.kind if route.size else -1, -1
         for position in range(route.size - 2, 0, -1):
             item = state.stops[route.start + position].item
-            state.items[item].best_next, following = following, np.int64(item)
+            state.items[item].best_next, following = following, int(np.int64(item))
         slot.best_first = following
     now.num_unsaved = 0

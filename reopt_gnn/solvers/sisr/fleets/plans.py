@@ -27,7 +27,7 @@ from reopt_gnn.solvers.sisr.fleets.routes import (
 )
 from reopt_gnn.solvers.sisr.fleets.ruin import pick_up, take
 from reopt_gnn.solvers.sisr.fleets.state import ELSEWHERE, LEFT_OUT, State
-from reopt_gnn.solvers.sisr.fleets.tuning import MAX_KINDS
+from reopt_gnn.solvers.sisr.fleets.tuning import FEW_ITEMS
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step
 
 
@@ -128,9 +128,9 @@ def repair(state: State, order: IntArray) -> None:
             begin_move(state)
             pick_up(state, index)
             prize = state.items[index].prize
-            is_few = now.used + len(state.kinds) <= 2 * MAX_KINDS
+            is_few = now.num_items <= FEW_ITEMS
             find_place(state, 0, EVERYWHERE if is_few else FAR, prize)
-            if prize == np.inf and now.least > now.fine:
+            if prize == np.inf and now.least > now.fine and not is_few:
                 find_place(state, 0, EVERYWHERE, prize)
             place(state, 0)
             accept(state)

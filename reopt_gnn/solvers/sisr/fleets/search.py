@@ -11,7 +11,7 @@ from reopt_gnn.problem.solution import Routes
 from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem, Visits
 from reopt_gnn.solvers.roster import Roster
-from reopt_gnn.solvers.sisr.fleets.annealer import Annealer
+from reopt_gnn.solvers.sisr.fleets.annealer import Annealer, Merit
 from reopt_gnn.solvers.sisr.fleets.conversion import Model
 from reopt_gnn.solvers.sisr.fleets.state import ELSEWHERE, LEFT_OUT
 from reopt_gnn.solvers.sisr.fleets.tuning import MAX_STARTS, THREAD_ROUNDS, FleetTuning
@@ -30,7 +30,7 @@ def search(
     clock, rng, roster = Clock(budget), random.Random(seed), Roster(problem)
     model = Model(roster, tuning)
     annealer = Annealer(model, rng.getrandbits(32))
-    repaired = []
+    repaired: list[tuple[Merit, int, IntArray, IntArray]] = []
     for start in starts[:MAX_STARTS] or [[]]:
         annealer.load(first := model.tour(roster.rounds(start)))
         annealer.repair()

@@ -25,6 +25,7 @@ THREAD_ROUNDS = 8  # How often threads divide the routes anew.
 
 WAIT_WEIGHT = 0.2  # Of waiting, beside lateness, in choosing an item's neighbours.
 NEIGHBOURS = 48
+FEW_ITEMS = 2000  # Up to here, a repair tries all routes, and not only those of neighbours.
 REPAIR_PRICE = 1e7  # Times the usual prices of an excess.
 LEAST_PRICE, MOST_PRICE = 0.05, 1e4  # Likewise.
 

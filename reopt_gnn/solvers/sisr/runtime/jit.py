@@ -45,7 +45,8 @@ def step(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """A large part that several others call. Inlining it would only lengthen the compilation."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def entry(function: Function) -> Function:
