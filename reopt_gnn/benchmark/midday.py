@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ def _morning(instance: Instance, best: Routes, now: float) -> tuple[Routes, Log,
     log: Log = {}
     for vehicle, route in enumerate(old, start=1):
         visits = schedule(instance, route)
-        pairs = zip(visits, visits[1:-1], strict=False)
+        pairs = pairwise(visits[:-1])
         if served := [Entry(v.stop, math.nan, v.departure) for b, v in pairs if b.departure < now]:
             log[vehicle] = served
     done = {entry.stop for entries in log.values() for entry in entries}

@@ -1,7 +1,7 @@
 """The timed comparison: methods on the same days, at the same budget, through `Reoptimizer`."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reopt_gnn.api import Reoptimizer
@@ -41,7 +41,7 @@ class Evaluator:
         return history, days[: self.most_days]
 
     def plan(self, reoptimizer: Reoptimizer, day: Day) -> Plan:
-        seconds, iterations, threads = astuple(self.budget)
+        seconds, iterations, threads = self.budget.seconds, self.budget.iterations, self.budget.threads
         return reoptimizer.solve(day.demands, seconds, iterations, self.seed, threads=threads)
 
     def rows(self, method: Method, cell: Cell) -> list[dict[str, Any]]:

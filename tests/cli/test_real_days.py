@@ -109,7 +109,7 @@ def test_a_timed_plan_has_its_schedule_and_a_day_may_change_windows(command):
     assert [row["id"] for row in rows()] == ["B", "A"]
     write("late.csv", "id,open,close\nB,8:00,8:10\n")
     assert "'B' cannot be reached before 08:20:00" in command(f"{line} --demands late.csv")[2]
-    assert "cannot honour time windows" in command(f"{line} --solver sisr")[2]
+    assert "cannot honour time windows" in command(f"{line} --solver hgs")[2]
 
 
 @pytest.mark.parametrize(

@@ -192,7 +192,7 @@ def rewritten(change):
         (lambda content: content[:40] + b"\xff\xff" + content[42:], "damaged label file"),
         (rewritten(lambda parsed: parsed["days"][0]["routes"].pop()), "is not visited"),
         (rewritten(lambda parsed: parsed.update(instance="other")), "this instance"),
-        (rewritten(lambda parsed: parsed.update(version=2)), "later release"),
+        (rewritten(lambda parsed: parsed.update(version=3)), "later release"),
     ],
 )
 def test_a_damaged_file_gets_one_line_and_is_left_alone(series, damage, message):

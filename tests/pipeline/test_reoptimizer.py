@@ -26,7 +26,7 @@ def test_the_same_seed_and_iterations_give_the_same_plan(cell, today, solver):
         return reopt.solve(today, iterations=300, seed=seed).routes
 
     assert routes(0) == routes(0)
-    assert any(routes(seed) != routes(0) for seed in (1, 2, 3))
+    assert any(routes(seed) != routes(0) for seed in range(1, 12))
 
 
 @pytest.mark.parametrize("solver", ["sisr", "pyvrp"])

@@ -11,6 +11,7 @@ from reopt_gnn.solvers.base import Budget
 from reopt_gnn.solvers.contracted import ContractedProblem
 from reopt_gnn.solvers.pyvrp import PyVRP
 from reopt_gnn.solvers.pyvrp import model as pyvrp_model
+from reopt_gnn.solvers.pyvrp.fleet_model import FleetModel
 from reopt_gnn.solvers.pyvrp.model import PyVRPModel
 from tests.solvers.cases import checked_cost, contracted, random_instance
 
@@ -68,7 +69,7 @@ def test_no_penalty_overflows_on_a_closed_road_from_the_depot(limit):
     instance = Instance(
         [0] + [1] * 400, 20, None, 2e4 * minutes, durations=minutes, windows=windows, **limit
     )
-    model = PyVRPModel(ContractedProblem.whole(instance, instance.demands))
+    model = FleetModel(ContractedProblem.whole(instance, instance.demands))
     penalties = PyVRP()._penalties(model)
 
     def price(closed):

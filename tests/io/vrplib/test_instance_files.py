@@ -80,7 +80,7 @@ def test_a_resaved_instance_reads_like_the_clean_one(save, small, small_text, ch
         ("1.5 2\n3 -6 8.25", "1,500 2\n3 -6 8", "line 8: .*could mean 1.5 or 1500"),
         ("30 40", "30 nan", "line 10: .*not a number"),
         ("1 0\n2", "1 5\n2", "line 12: node 1 is the depot"),
-        ("1\n-1", "1\n2\n-1", "several depots"),
+        ("1\n-1", "1\n2\n-1", "node 2 is the depot and must have demand 0"),
         ("1\n-1", "7\n-1", "the depot is node 7"),
         ("CAPACITY : 2000\n", "", "CAPACITY is missing"),
         ("EOF", "CAPACITY : 5", "CAPACITY contradicts the one on line 5"),

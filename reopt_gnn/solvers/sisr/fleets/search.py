@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from reopt_gnn.solvers.roster import Roster
 from reopt_gnn.solvers.sisr.fleets.annealer import Annealer, Merit
 from reopt_gnn.solvers.sisr.fleets.conversion import Model
 from reopt_gnn.solvers.sisr.fleets.state import ELSEWHERE, LEFT_OUT
-from reopt_gnn.solvers.sisr.fleets.tuning import MAX_STARTS, THREAD_ROUNDS, FleetTuning
+from reopt_gnn.solvers.sisr.fleets.tuning import LEAST_ITERATIONS, MAX_STARTS, THREAD_ROUNDS, FleetTuning
 from reopt_gnn.solvers.sisr.runtime.clock import Clock
 from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
 
@@ -27,6 +28,8 @@ def search(
     tuning: FleetTuning,
 ) -> Visits:
     """If no valid plan is found, required chains are left out, so that the checker names one."""
+    if budget.iterations:
+        budget = replace(budget, iterations=max(budget.iterations, LEAST_ITERATIONS))
     clock, rng, roster = Clock(budget), random.Random(seed), Roster(problem)
     model = Model(roster, tuning)
     annealer = Annealer(model, rng.getrandbits(32))

@@ -19,6 +19,7 @@ class FleetTuning:
 
 
 SLOWNESS = 3  # An iteration takes as long as this many of the search for capacities.
+LEAST_ITERATIONS = 3000  # Programs may give a count that was meant for PyVRP's far longer ones.
 SLICE = 200  # Iterations between two looks at the clock.
 MAX_STARTS = 6  # That are repaired, and of which the best is searched.
 THREAD_ROUNDS = 8  # How often threads divide the routes anew.
