@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from reopt_gnn.pipeline.choice import no_valid_plan
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.instance import Instance, IntArray
@@ -67,7 +68,11 @@ class Labeller:
             # A run from scratch is there to find plans of another shape.
             asked = replace(problem, old=near) if near and starts else problem
             result = self.solver.solve(asked, starts, budget, int(run_seed))
-            found.append(check_solution(instance, problem.expand(result.visits), demands))
+            try:
+                found.append(check_solution(instance, problem.expand(result.visits), demands))
+            except InputError as fault:  # A limited fleet may be too small.
+                if not instance.fleet or (run == self.runs - 1 and not found):
+                    raise (no_valid_plan(fault) if instance.fleet else fault) from None
             found.sort(key=merit)
         return found[0]
 

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.store import LabelFile, digest
-from reopt_gnn.problem.errors import check_count
+from reopt_gnn.problem.errors import InputError, check_count
 from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance, IntArray
 from reopt_gnn.problem.scenarios import SIZES, Draws, Scenario
@@ -23,6 +23,7 @@ Purpose = Literal["base", "learn", "test"]
 STREAMS = {"base": 0, "learn": 1, "test": 2}
 FIRST_WAVE = 4
 SERIES_AT_ONCE = 48  # Each holds a lock, which is an open file.
+MAX_DRAWS = 30  # A day that the fleet cannot serve is drawn again.
 MAX_OTHERS = 12
 MAX_EARLIER = 128  # Of the latest days, the starts are chosen. More give no better labels.
 QUICK_DAYS_A_JOB = 8  # Else sending a job would take a fifth of its time.
@@ -81,10 +82,10 @@ class Series:
             scenario = list(self.scenario.name.encode())
         return [int(self.instance.fingerprint[:8], 16), self.seed, stream, index, *scenario]
 
-    def demands(self, index: int) -> IntArray:
+    def demands(self, index: int, attempt: int = 0) -> IntArray:
         if self.scenario is None:
             return self.instance.demands
-        rng = np.random.default_rng(self.entropy(index))
+        rng = np.random.default_rng([*self.entropy(index), *[attempt] * (attempt > 0)])
         return draw(self.scenario, self.instance, rng, self.first_day + index)
 
     @cached_property
@@ -177,9 +178,20 @@ def _label_days(number: int, series: Series, tasks: list[Task]) -> tuple[int, di
     old = None if series.draft or series.teachers else series.old
     near = series.old if series.purpose == "learn" else None
     for index, others, draft in tasks:
-        demands, seed = series.demands(index), [*series.entropy(index), 2 if draft else 1]
-        solution = series.labeller.solve(series.instance, demands, old, seed, others, draft, near)
-        found[index] = Day(demands, solution.routes)
+        seed = [*series.entropy(index), 2 if draft else 1]
+        attempts = MAX_DRAWS if series.instance.fleet and series.scenario else 1
+        for attempt in range(attempts):
+            demands = series.demands(index, attempt)
+            try:
+                plan = series.labeller.solve(
+                    series.instance, demands, old, seed, others, draft, near
+                )
+            except InputError:
+                if attempt == attempts - 1:
+                    raise
+            else:
+                found[index] = Day(demands, plan.routes)
+                break
     return number, found
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from reopt_gnn.api import Reoptimizer
 from reopt_gnn.data.depots import Depot
+from reopt_gnn.evaluation.patience import solved
 from reopt_gnn.pipeline.chains import most_likely
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.pipeline.scorer import Score
@@ -49,7 +50,7 @@ def try_choices(
         ranks = (1 + choice.argsort().argsort()) / len(choice)
         fixed = most_likely(tour, count, ranks, demands, instance.capacity)
         told.scores = fixed * ranks
-        plan = reoptimizer.solve(demands, budget.seconds, budget.iterations, seed)
+        plan = solved(reoptimizer, demands, budget, seed)
         found.append((plan.cost, fixed, edges_kept(edges, plan.routes, instance.num_nodes)))
     return Tried(*map(np.array, zip(*found, strict=True)))
 

@@ -9,6 +9,7 @@ from reopt_gnn.data.cells import Cell
 from reopt_gnn.data.store import day_digest
 from reopt_gnn.evaluation.methods import Method
 from reopt_gnn.evaluation.metrics import RATES, classification_metrics, gap_percent
+from reopt_gnn.evaluation.patience import solved
 from reopt_gnn.evaluation.scores import scored
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.problem.errors import InputError, check_count
@@ -41,8 +42,7 @@ class Evaluator:
         return history, days[: self.most_days]
 
     def plan(self, reoptimizer: Reoptimizer, day: Day) -> Plan:
-        seconds, iterations, threads = self.budget.seconds, self.budget.iterations, self.budget.threads
-        return reoptimizer.solve(day.demands, seconds, iterations, self.seed, threads=threads)
+        return solved(reoptimizer, day.demands, self.budget, self.seed)
 
     def rows(self, method: Method, cell: Cell) -> list[dict[str, Any]]:
         instance, edges = cell.depot.instance, route_edges(cell.depot.old.routes)

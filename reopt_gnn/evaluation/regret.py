@@ -17,12 +17,14 @@ from reopt_gnn.data.depots import Depot
 from reopt_gnn.data.jobs import run_jobs
 from reopt_gnn.data.labeller import iterations_for
 from reopt_gnn.evaluation.metrics import gap_percent
+from reopt_gnn.evaluation.patience import solved
 from reopt_gnn.evaluation.scores import Scores
 from reopt_gnn.models.baselines import Given
 from reopt_gnn.pipeline.fixing import Fixing
 from reopt_gnn.problem.arrays import FloatArray, IntArray
 from reopt_gnn.problem.errors import InputError
 from reopt_gnn.problem.solution import routes_cost
+from reopt_gnn.solvers.base import Budget
 
 FLOOR = "none"  # The method that fixes nothing.
 USUAL_SHARE = 0.6
@@ -101,8 +103,8 @@ def solve_fixed(
 ) -> list[Outcome]:
     model = Given(days, list(scores))
     reoptimizer = Reoptimizer(depot.instance, depot.old, None, model, fixing=fixing)
-    iterations = iterations_for(depot.instance, effort)
-    plans = (reoptimizer.solve(demands, iterations=iterations, seed=seed) for demands in days)
+    budget = Budget(iterations=iterations_for(depot.instance, effort))
+    plans = (solved(reoptimizer, demands, budget, seed) for demands in days)
     return [(plan.cost, plan.fixed_edges) for plan in plans]
 
 

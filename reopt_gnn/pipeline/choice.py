@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from reopt_gnn.problem.checker import check_solution
 from reopt_gnn.problem.day import DayProblem
-from reopt_gnn.problem.errors import InputError
+from reopt_gnn.problem.errors import InputError, NoPlanError
 from reopt_gnn.problem.impossible_fleet import required_stops
 from reopt_gnn.problem.solution import Routes, Solution, in_place_of
 from reopt_gnn.problem.vehicles import count_moved, match_vehicles, on_old_vehicles, turned_as
@@ -56,7 +56,7 @@ def best_valid(found: list[Routes], old: Solution | None, day: DayProblem) -> So
 
 def no_valid_plan(fault: InputError) -> InputError:
     cause = " No vehicle had the room, the time or a road left." * (" is not visited" in str(fault))
-    return InputError(
+    return NoPlanError(
         f"No valid plan was found in the time given; one may exist. The best that was: "
         f"{fault}{cause}"
     )

@@ -7,6 +7,10 @@ class InputError(ValueError):
     """Bad input. The message is one line that names the place and the cause."""
 
 
+class NoPlanError(InputError):
+    """A search found no valid plan in its budget. One may exist."""
+
+
 class InputWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
 

@@ -2,15 +2,18 @@
 
 import numpy as np
 import pytest
+from scipy.stats import spearmanr
 
 import reopt_gnn as rg
 from reopt_gnn.benchmark.cases import Case
 from reopt_gnn.data.depots import Depot
 from reopt_gnn.experiments.studies.guidance import Truth, guidance_table, guides, study
-from reopt_gnn.models.pretrained import Pretrained
+from reopt_gnn.models.networks.checkpoint import load_model
+from reopt_gnn.models.pretrained import WEIGHTS, Pretrained
 from reopt_gnn.pipeline.hold import firmness
 from reopt_gnn.problem.generator import generate_city
 from reopt_gnn.problem.solution import Day, edges_kept, giant_tour, route_edges
+from reopt_gnn.training.calibration import calibrate
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +51,19 @@ def test_the_guidance_study_runs_every_kind(city, monkeypatch):
     rows = study([case], field, {"gnn": Pretrained()}, seeds=1, workers=1)
     assert rows.gap_percent.nunique() > 5 and np.isfinite(rows.gap_percent).all()
     assert guidance_table(rows).count("\n") == len(field) + 1
+
+
+def test_calibration_keeps_the_ranking_and_matches_the_share_that_stays(cell):
+    network, depot = load_model(WEIGHTS), cell.depot
+    network.rescale(3.0, -2.0)
+
+    def scores(history=None):
+        reopt = rg.Reoptimizer(depot.instance, depot.old, history, network)
+        return np.array([reopt.score(day.demands) for day in cell.learning])
+
+    before = scores(cell.train)
+    calibrate(network, [cell])
+    edges = route_edges(depot.old.routes)
+    kept = np.mean([edges_kept(edges, day.routes, 41) for day in cell.learning])
+    assert scores().mean() == pytest.approx(kept, abs=0.002)
+    assert spearmanr(before.ravel(), scores(cell.train).ravel()).statistic > 0.9999

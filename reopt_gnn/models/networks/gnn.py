@@ -24,6 +24,8 @@ from reopt_gnn.problem.history import History
 from reopt_gnn.problem.instance import Instance
 from reopt_gnn.problem.solution import Routes, Solution
 
+TRUST = 0.7  # In the log-odds of a history, before the network has its say.
+
 
 class Block(nn.Module):
     def __init__(self, width: int, layer: str | Layer, route_pooling: bool) -> None:
@@ -108,6 +110,13 @@ class GNN(Network):
         self.settings["embeddings"] = True
         return self
 
+    @torch.no_grad()
+    def rescale(self, slope: float, shift: float) -> None:
+        """Turn each logit into `slope` times it, plus `shift`."""
+        *_, weight, bias = self.head.parameters()
+        weight *= slope
+        bias[0], bias[1] = slope * bias[0] + shift, slope * (bias[1] + TRUST) - TRUST
+
     def adapt(self, cells: Sequence[Cell]) -> None:
         if self.embeddings:
             depots = {cell.depot for cell in cells if cell.train}
@@ -148,7 +157,7 @@ class GNN(Network):
         edges = self._known(edges, day, "edge_row")
         prior = day.prior * float(self.settings["history_prior"])  # [num_old_edges]
         logit, trust = self.head(torch.cat([edges, prior[:, None]], dim=1)).unbind(dim=1)
-        return logit + (0.7 + trust) * prior  # [num_old_edges]
+        return logit + (TRUST + trust) * prior  # [num_old_edges]
 
     def _known(self, states: Tensor, day: Data, rows: str) -> Tensor:
         """With what it has learned of each."""

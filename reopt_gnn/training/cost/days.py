@@ -60,7 +60,7 @@ class Source:
         learnt = [cell.train for cell in self.cells if cell.train]
         days = learnt[rng.integers(len(learnt))]
         number = int(rng.integers(len(days)))
-        if self.scenarios:
+        if self.scenarios and not self.cells[0].depot.instance.fleet:  # It may not serve a draw.
             scenario = self.scenarios[int(rng.integers(len(self.scenarios)))]
             drawn = draw(scenario, self.cells[0].depot.instance, rng, number)
             if drawn.tobytes() not in self._held_out:  # A tiny instance draws a day twice.

@@ -183,7 +183,7 @@ def test_own_our_and_stored_models_run_side_by_side(tmp_path):
     assert rows.groupby("method").auc.mean().nunique() == 4
     lines = (tmp_path / "summary.md").read_text().split("Predicting")[1].splitlines()
     cells = {row[1]: row[2:4] for line in lines[4:8] for row in [line.replace(" ", "").split("|")]}
-    assert (cells["own"][0], cells["general"][0]) == ("125", "43,458")
+    assert (cells["own"][0], cells["general"][0]) == ("125", "58,082")
     assert all(float(ms) > 0 for _, ms in cells.values())
 
     path = tmp_path / "checkpoints/own.safetensors"

@@ -15,7 +15,12 @@ from reopt_gnn.solvers.roster import Roster
 from reopt_gnn.solvers.sisr.fleets.annealer import Annealer, Merit
 from reopt_gnn.solvers.sisr.fleets.conversion import Model
 from reopt_gnn.solvers.sisr.fleets.state import ELSEWHERE, LEFT_OUT
-from reopt_gnn.solvers.sisr.fleets.tuning import LEAST_ITERATIONS, MAX_STARTS, THREAD_ROUNDS, FleetTuning
+from reopt_gnn.solvers.sisr.fleets.tuning import (
+    LEAST_ITERATIONS,
+    MAX_STARTS,
+    THREAD_ROUNDS,
+    FleetTuning,
+)
 from reopt_gnn.solvers.sisr.runtime.clock import Clock
 from reopt_gnn.solvers.sisr.runtime.thread_pool import ThreadPool
 
