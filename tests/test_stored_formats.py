@@ -10,6 +10,7 @@ from reopt_gnn.data.records import read_history
 from reopt_gnn.data.store import read_labels
 from reopt_gnn.evaluation.results import read_results
 from reopt_gnn.models.networks.checkpoint import load_lightning_model
+from reopt_gnn.problem.fleet import Fleet, Kind
 from reopt_gnn.workbench import compose, load_runs, run
 
 COORDS = [[0, 0], [10, 2], [12, 9], [3, 14], [-8, 6], [-5, -9]]
@@ -99,3 +100,31 @@ def test_lightning_checkpoint_1_opens_and_resumes(samples, tmp_path):
         more = [f"model.training.epochs={epochs}", f"ckpt_path='{path}'"]
         run(compose([*words, *more]), tmp_path / epochs)
     assert set(pd.read_csv(tmp_path / "3/logs/gnn/metrics.csv").epoch) == {2}
+
+
+FLEET = rg.Instance(
+    [0, 4, 3, 5, 2, 6], 12, COORDS, rounding="nearest", ids=IDS, speed=1
+).with_fleet(Fleet.of([Kind((6,)), Kind((12,)), Kind((12,))], 6, ["bike", "van-1", 7]))
+VEHICLES = [2, 1, 0]
+
+
+def test_labels_2_and_recorded_day_3_know_their_vehicles(samples):
+    days = (
+        read_labels(samples / "labels-2.json.gz", FLEET)[3],
+        *read_history(samples / "history-3", FLEET),
+    )
+    for day in days:
+        assert (day.demands.tolist(), day.routes) == DAY
+        assert [route.vehicle for route in day.routes] == VEHICLES
+
+
+def test_a_plan_for_the_middle_of_a_day_remembers_what_has_happened(samples):
+    plan = rg.read_plan(samples / "plan-1-now.csv", FLEET)
+    assert (plan.routes, plan.vehicles, plan.skipped) == (
+        [[3], [4], [1]],
+        ["van-1", "van-1", 7],
+        [2, 5],
+    )
+    log = {name: [(e.stop, e.status, e.trip) for e in rows] for name, rows in plan.log().items()}
+    assert log["van-1"] == [(0, "left", 1), (3, "served", 1), (0, "back", 1), (4, "open", 2)]
+    assert (log["bike"], plan.log()["van-1"][1].departure) == ([(0, "out of service", 1)], 20)

@@ -121,6 +121,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--keep", type=_edge, nargs="+", action="extend", default=[], metavar="A-B", help=edges)
     picture = "draw each day, by default as a .png beside its plan"
     add("--plot", nargs="?", const="", metavar="FILE", help=picture)
+    add("--page", action="store_true", help="also write each day as a .html beside its plan")
     _shared(parser)
 
 

@@ -58,6 +58,9 @@ def run(options: Namespace) -> None:
                 check_day(instance, demands, driven=driven, windows=windows, **orders)
     outputs = _outputs(options, instance, sources)
     pictures = _pictures(options, outputs)
+    pages = [output.with_suffix(".html") for output in outputs] if options.page else []
+    for page in pages:
+        check_target(page, inputs=[*input_files(options), *sources])
     is_new = options.record and not options.history.exists()
     history = read_history(options.history, instance) if options.history and not is_new else []
     if options.record:
@@ -77,6 +80,8 @@ def run(options: Namespace) -> None:
         with interrupt.deferred() if can_stop else nullcontext():
             plan = reoptimizer.solve(demands, *budget, windows=windows, **orders)
             write_plan(outputs[index], plan, instance, skip)
+        if pages:
+            write_plan(pages[index], plan, instance, skip)
         if options.record and not interrupt.is_set():
             served = demands.copy()
             served[plan.skipped] = 0

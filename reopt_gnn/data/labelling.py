@@ -182,6 +182,8 @@ def _label_days(number: int, series: Series, tasks: list[Task]) -> tuple[int, di
         attempts = MAX_DRAWS if series.instance.fleet and series.scenario else 1
         for attempt in range(attempts):
             demands = series.demands(index, attempt)
+            if attempt and series.old:  # The other days were chosen for the first draw.
+                others = [series.old]
             try:
                 plan = series.labeller.solve(
                     series.instance, demands, old, seed, others, draft, near

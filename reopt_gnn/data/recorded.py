@@ -197,7 +197,7 @@ class Recorded:
     def _open_places(self, ids: Sequence[str], capacity: float | None) -> Instance:
         path, matrix = Path(self.places or self.folder / "stops.csv"), self.folder / "matrix.csv"
         if path.suffix.lower() not in (".csv", ".xlsx"):
-            return read_instance(path)
+            return _without_fleet(path, read_instance(path))
         roads = matrix if matrix.exists() else None
         if not (self.places or path.exists() or (roads and ids)):
             raise InputError(
@@ -207,12 +207,19 @@ class Recorded:
         if capacity is None:
             raise InputError(f"{path}: a table of stops needs recorded.capacity.")
         if self.places or path.exists():
-            return read_stops(path, capacity, matrix=roads)
+            return _without_fleet(path, read_stops(path, capacity, matrix=roads))
         with TemporaryDirectory() as work:
             with (path := Path(work, "orders.csv")).open("w", newline="", encoding="utf-8") as file:
                 rows = [("id", "demand"), ("depot", 0), *((as_text(stop), 0) for stop in ids)]
                 csv.writer(file).writerows(rows)
             return read_stops(path, capacity, matrix=roads)
+
+
+def _without_fleet(path: Path, places: Instance) -> Instance:
+    if places.fleet:
+        message = f"{path}: recorded days have equal vehicles, so its prizes or fleet are not used."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return places
 
 
 @dataclass(frozen=True, eq=False)

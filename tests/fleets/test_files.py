@@ -76,7 +76,7 @@ def assert_as_clean(instance):
         lambda text: text.replace("opens,closes", "Shift start,Shift end").replace("16:00", "4 pm"),
         lambda text: text.replace("450,90", "7:30,90000m").replace("north,none", "NORTH,None"),
         lambda text: text.replace("max duration", "Max duration (h)").replace("450", "7.5"),
-        lambda text: text.replace(",10,", ",€10,"),
+        lambda text: text.replace(",10,", ",€10,").replace("lift", "lift."),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -22,6 +22,8 @@ def plan_page(view: View) -> str:
     stops = sum(len(sheet.route) for sheet in view.sheets)
     lines = "".join(f"<li>{escape(line)}</li>" for line in changes(view))
     has_times = instance.has_times or midday is not None
+    key = "Dashed: driven. Hollow: served. Red: late. " * bool(midday) + "Grey: not visited."
+    drawing = f"{map_svg(view, by_vehicle)}<small>{key}</small>"
     beside = _section("vehicles", "Vehicles", _vehicles(view, by_vehicle, has_times))
     beside += _section(
         "changes", "What changed", f"<ul>{lines}</ul>" if lines else "<p>Nothing.</p>"
@@ -38,7 +40,7 @@ def plan_page(view: View) -> str:
 <style>{Path(__file__).with_suffix(".css").read_text("utf-8")}</style></head><body>
 <header><h1>{escape(title)}</h1>
 <p>{len(by_vehicle)} vehicles, {stops} stops, {escape(costs(view))}.</p></header>
-<div class="overview">{_section("map", "Map", map_svg(view, by_vehicle))}<div>{beside}</div></div>
+<div class="overview">{_section("map", "Map", drawing)}<div>{beside}</div></div>
 {"".join(below)}</body></html>
 """
 

@@ -11,7 +11,7 @@ from typing import Any, get_args
 from reopt_gnn.io.numbers import parse_whole, readings
 from reopt_gnn.io.tables.cells import as_id, bare, read_table
 from reopt_gnn.io.tables.clock import read_time
-from reopt_gnn.io.tables.columns import Columns, candidates
+from reopt_gnn.io.tables.columns import DESCRIPTIVE, Columns, candidates, normal
 from reopt_gnn.io.tables.workbook import is_workbook
 from reopt_gnn.io.text import Line, located, read_head
 from reopt_gnn.io.vrplib.solutions import is_solution
@@ -26,6 +26,7 @@ from reopt_gnn.problem.solution import Route, StoredPlan
 VERSION = 1
 COLUMNS = ("vehicle", "position", "id", "format_version")
 FURTHER = ("moved", "arrival", "departure", "trip", "status")
+COMPUTED = ("load", "distance", "wait", "late")  # Written, and never read.
 Row = tuple[float, int, Line, dict[str, str]]  # Its position, its stop, and where they stand.
 
 
@@ -78,6 +79,13 @@ def read_plan_table(path: str | Path, instance: Instance, may_be_empty: bool = F
             dropped.append(name)
         else:
             rows[vehicle].append((place, stop, line, row))
+    unused = [
+        title
+        for place, title in enumerate(table.titles)
+        if place not in columns.places.values()
+        and normal(title) not in COMPUTED
+        and not DESCRIPTIVE.fullmatch(normal(title))
+    ]
     names, routes, known = [], [], {}
     for vehicle, own in rows.items():
         index, is_listed = None, bool(instance.fleet and instance.fleet.names)
@@ -104,7 +112,12 @@ def read_plan_table(path: str | Path, instance: Instance, may_be_empty: bool = F
     with located(path):
         plan = check_solution(instance, routes, allow_overload=True, allow_missing=True)
     return StoredPlan(
-        plan.routes, plan.cost, names, dropped, skipped, partial(_log, instance, known)
+        plan.routes,
+        plan.cost,
+        names,
+        dropped,
+        skipped,
+        partial(_log, instance, known, table.header, unused),
     )
 
 
@@ -138,7 +151,13 @@ def _in_fleet(instance: Instance, name: int | str, line: Line) -> tuple[Name, in
     return name, None
 
 
-def _log(instance: Instance, rows: dict[Name, list[Row]]) -> Log:
+def _log(instance: Instance, rows: dict[Name, list[Row]], header: Line, unused: list[str]) -> Log:
+    if unused:
+        header.warn(
+            f"these columns are not used: {', '.join(map(repr, unused))}. Times go under one "
+            "'arrival' and one 'departure'."
+        )
+
     def time(line: Line, row: dict[str, str], column: str) -> float:
         if not (cell := bare(row.get(column, ""))):
             return math.nan
@@ -161,7 +180,8 @@ def _log(instance: Instance, rows: dict[Name, list[Row]]) -> Log:
 
 def _trip(line: Line, row: dict[str, str]) -> int:
     """Only a plan with a status has trips in our sense."""
-    if "status" not in row or not (cell := bare(row.get("trip", ""))):
+    is_ours = bare(row.get("status", "")).lower() in get_args(Status)[1:]
+    if not is_ours or not (cell := bare(row.get("trip", ""))):
         return 1
     if not 1 <= (trip := parse_whole(cell, line, "the trip")) <= 1000:
         raise line.error(f"trips are numbered from 1 to 1000, not {trip}.")

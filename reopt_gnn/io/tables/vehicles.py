@@ -260,7 +260,7 @@ def _skills(cells: Iterable[str]) -> list[frozenset[str]]:
     """Commas and the like part skills. Spaces do if one of the words is a skill by itself."""
     lists = [
         [
-            " ".join(part.split())
+            " ".join(part.strip(" .").split())
             for part in re.split(r"[,;|/+&]", bare(cell).casefold().strip("[]"))
         ]
         for cell in cells

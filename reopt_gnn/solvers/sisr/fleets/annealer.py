@@ -10,7 +10,7 @@ from reopt_gnn.solvers.sisr.fleets.anneal import anneal
 from reopt_gnn.solvers.sisr.fleets.conversion import Model
 from reopt_gnn.solvers.sisr.fleets.plans import load_tour, read_best, repair
 from reopt_gnn.solvers.sisr.fleets.state import ELSEWHERE, LEFT_OUT
-from reopt_gnn.solvers.sisr.fleets.tuning import REPAIR_PRICE, SLICE, SLOWNESS
+from reopt_gnn.solvers.sisr.fleets.tuning import REPAIR_PRICE, SHAKE, SLICE, SLOWNESS
 from reopt_gnn.solvers.sisr.runtime.clock import Clock
 
 Merit = tuple[float, float, float]  # A plan's excess, its lateness and its cost.
@@ -25,6 +25,7 @@ class Annealer:
         self._unit_cost = float(np.median(model.kinds["unit_cost"])) or 1e-3
         self._set_usual_prices(model.instance.spacing * self._unit_cost)
         self._prices = np.ones(2)  # Compared with the usual ones.
+        self._is_stuck = False
 
     @property
     def merit(self) -> Merit:
@@ -85,10 +86,14 @@ class Annealer:
         now["price_up"] = math.exp(tuning.price_rate)
         now["price_down"] = math.exp(-tuning.price_fall * tuning.price_rate)
         hot = max(heat * (tuning.hot + self.chains["fee"][seeds].mean() / unit / 4), tuning.cold)
+        # Where a run has left an excess, high prices alone would freeze the packing as it is.
+        shake, self._is_stuck = SHAKE * self.rng.random() ** 2 * self._is_stuck, bool(now["faults"])
         stride = min(SLICE, 10 + int((until - since) * clock.planned / SLOWNESS / 8))
         while (progress := clock.progress()) < until:
             cooled = (progress - since) / (until - since)
             now["temperature"] = unit * hot * (tuning.cold / hot) ** cooled
+            if now["best_faults"] and shake:
+                now["temperature"] += shake * (1 - cooled) * now["over_price"]
             count = min(stride, math.ceil((until - progress) * clock.planned / SLOWNESS))
             anneal(self.state, seeds, count)
             clock.spend(SLOWNESS * count)

@@ -29,7 +29,7 @@ ROUNDINGS = {
     "down": (1, 0, 1),
     "dimacs": (10, 1e-9, 0.1),
 }
-SECOND_TRIP = 1e-7  # So that a fresh vehicle goes where that costs no more.
+SECOND_TRIP = 1e-8  # Where it costs no more, a fresh vehicle goes, or the one with least to do.
 _NO_MATRIX = np.zeros((0, 0))
 _NO_MATRIX.flags.writeable = False  # Like an instance's, so that the kernel is compiled once.
 
@@ -123,7 +123,9 @@ class Model:
         if road:
             kinds["is_out"][self.index_of[roster.kind_of[roster.out]]] = True
             kinds["is_sealed"] = kinds["is_out"] & road.are_sealed
-            kinds["unit_cost"][self.index_of[roster.kind_of[list(road.reloads)]]] *= 1 + SECOND_TRIP
+            reloading = roster.kind_of[list(road.reloads)]
+            on_board = np.bincount(roster.pins + 1, minlength=len(kinds) + 1)[reloading + 1]
+            kinds["unit_cost"][self.index_of[reloading]] *= 1 + SECOND_TRIP * (1 + on_board)
         return kinds
 
     def _items(self) -> NDArray[Any]:

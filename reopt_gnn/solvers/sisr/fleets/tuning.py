@@ -28,6 +28,7 @@ WAIT_WEIGHT = 0.2  # Of waiting, beside lateness, in choosing an item's neighbou
 NEIGHBOURS = 48
 FEW_ITEMS = 2000  # Up to here, a repair tries all routes, and not only those of neighbours.
 REPAIR_PRICE = 1e7  # Times the usual prices of an excess.
+SHAKE = 0.6  # The most excess, in mean demands, that is heat while no valid plan is known.
 LEAST_PRICE, MOST_PRICE = 0.05, 1e4  # Likewise.
 
 # Ruin
