@@ -27,6 +27,7 @@ HALF = Fixing(share=0.5, release=0.0)
 GUIDED = ("GNN", "GNN, holding", "length, holding")
 PEER = "PyVRP tuned, warm"
 PAIRS: dict[str, list[Pair]] = {
+    "forwards-large": [(("GNN", 0.2), ("SISR", 0.2))],
     "backwards-large": [(("SISR, 2 threads", 0.25), ("SISR", 0.45))],
     "small": [
         (("GNN + history", 0.1), ("SISR + history", 0.1)),
@@ -110,6 +111,8 @@ def contenders(
     if name == "backwards-large":
         two = Contender("SISR, 2 threads", (0.25,), threads=2)
         return [Contender("SISR", (0.05, 0.2, 0.45, 1)), two, *peers(1)]
+    if name == "forwards-large":
+        return [Contender("SISR", (0.2,)), Contender("GNN", (0.2,), model)]
     if name.startswith(("forwards", "backwards")):
         return [Contender("SISR", (QUICK_LIMITS[name.partition("-")[2]],))]
     if name == "fleets":

@@ -32,7 +32,11 @@ def noon() -> pd.DataFrame:
         )
         driven = StoredPlan([], 0, [], [], log=partial(dict, log))
         for any_vehicle in (False, True):
-            row = {"instance": instance.name, "any_vehicle": any_vehicle, "under_way": len(log)}
+            row: dict[str, object] = {
+                "instance": instance.name,
+                "any_vehicle": any_vehicle,
+                "under_way": len(log),
+            }
             for solver, seconds, seeds in RUNS:
                 solve = partial(
                     Reoptimizer(instance, old, solver=solver).solve, instance.demands, seconds

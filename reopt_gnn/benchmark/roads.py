@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reopt_gnn.benchmark.cases import Case, beside_data, large_set
+from reopt_gnn.benchmark.backwards import forwards
+from reopt_gnn.benchmark.cases import Case, beside_data
 from reopt_gnn.data.depots import Depot, able_labeller
 from reopt_gnn.data.labeller import Labeller
 from reopt_gnn.data.labelling import Series, label
@@ -26,7 +27,7 @@ def directed_set(workers: int = -1) -> list[Case]:
 
     The old plan is solved for these roads, from the best-known one.
     """
-    days, bases = large_set(workers)[::4], []
+    days, bases = forwards("large", workers)[::4], []
     for case in days:
         plain, nodes = case.depot.instance, np.arange(case.depot.instance.num_nodes)
         factors = np.random.default_rng(len(nodes)).uniform(1, 1 + STRETCH, (len(nodes),) * 2)

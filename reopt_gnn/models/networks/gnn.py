@@ -114,7 +114,7 @@ class GNN(Network):
     def rescale(self, slope: float, shift: float) -> None:
         """Turn each logit into `slope` times it, plus `shift`."""
         *_, weight, bias = self.head.parameters()
-        weight *= slope
+        weight.mul_(slope)
         bias[0], bias[1] = slope * bias[0] + shift, slope * (bias[1] + TRUST) - TRUST
 
     def adapt(self, cells: Sequence[Cell]) -> None:
