@@ -116,10 +116,9 @@ def contenders(
     if name.startswith(("forwards", "backwards")):
         return [Contender("SISR", (QUICK_LIMITS[name.partition("-")[2]],))]
     if name == "fleets":
-        return [
-            Contender("SISR", (0.2, 1)),
-            Contender(PEER, (3, 10), solver=PyVRP(), seeded_up_to=0),
-        ]
+        ways = {PEER: PyVRP(), "PyVRP tuned, no climbing": PyVRP(climbs=False)}
+        others = (Contender(k, (3, 10), solver=v, seeded_up_to=0) for k, v in ways.items())
+        return [Contender("SISR", (0.2, 1)), *others]
     if name == "solomon":
         return [Contender("SISR", (0.2,)), peer(PEER, 2, PyVRP())]
     if name.startswith("windows"):

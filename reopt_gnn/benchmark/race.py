@@ -14,6 +14,7 @@ from reopt_gnn.evaluation.intervals import DAY
 from reopt_gnn.evaluation.metrics import classification_metrics, gap_percent
 from reopt_gnn.evaluation.results import read_results, write_results
 from reopt_gnn.problem.checker import check_solution
+from reopt_gnn.problem.errors import NoPlanError
 from reopt_gnn.problem.solution import edges_kept, route_edges
 
 
@@ -58,14 +59,20 @@ def _rows(case: Case, contender: Contender, unit: float, seeds: int) -> Iterator
     plan = contender.planner(case)
     for limit in contender.limits:
         for seed in range(seeds if limit <= contender.seeded_up_to else 1):
-            run = plan(limit * unit, seed)
-            cost = check_solution(instance, run.routes, demands).cost
-            case.offer(run.routes)
-            yield dict(zip(DAY, _key(case), strict=True)) | {
+            row = dict(zip(DAY, _key(case), strict=True)) | {
                 "method": contender.name,
                 "history_days": contender.history_days,
                 "limit": limit,
                 "seed": seed,
+            }
+            try:
+                run = plan(limit * unit, seed)
+            except NoPlanError:  # The report counts these.
+                yield row | {"cost": math.nan}
+                continue
+            cost = check_solution(instance, run.routes, demands).cost
+            case.offer(run.routes)
+            yield row | {
                 "cost": cost,
                 "above_old_percent": gap_percent(cost, case.depot.old.cost),
                 "kept_percent": 100 * edges_kept(edges, run.routes, instance.num_nodes).mean(),

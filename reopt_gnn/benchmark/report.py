@@ -58,8 +58,10 @@ def gap_table(means: pd.DataFrame, across: str, unit: str) -> str:
 
 
 def family_table(rows: pd.DataFrame) -> str:
-    """Mean gaps, where a day's scenario is its family."""
+    """Mean gaps, where a day's scenario is its family. Days count if every run found a plan."""
+    rows = rows[rows.groupby(DAY).cost.transform(lambda costs: costs.notna().all())]
     table = rows.pivot_table("gap_percent", ["method", "limit"], "scenario", sort=False)
+    table["all"] = rows.groupby(["method", "limit"]).gap_percent.mean()
     return table.reset_index().to_markdown(index=False, floatfmt=".3g")
 
 
@@ -90,6 +92,10 @@ def set_report(rows: pd.DataFrame, table: str, pairs: Sequence[Pair]) -> str:
         for run in scored.itertuples()
     ]
     lines += [paired(rows, a, b) for a, b in pairs if {a[0], b[0]} <= set(rows.method)]
+    for (method, limit, name), runs in rows[rows.cost.isna()].groupby(
+        ["method", "limit", "instance"]
+    ):
+        lines.append(f"{method} at {limit:g} found no plan for {name} in {len(runs)} runs")
     ours = rows[rows.method == "SISR"].groupby(["limit", *DAY])["gap_percent"].mean()
     for limit, gaps in ours.groupby("limit"):
         lines.append(f"Worst day of SISR at {limit:g}: {gaps.max():.2f}% on {gaps.idxmax()[1]}")

@@ -25,7 +25,7 @@ from reopt_gnn.pipeline.midday import Situation, Time, warn_of_goods
 from reopt_gnn.pipeline.plan import Plan
 from reopt_gnn.pipeline.policy import Mode, Policy
 from reopt_gnn.pipeline.scorer import Score, Scorer, checked_scores
-from reopt_gnn.pipeline.timer import Timer
+from reopt_gnn.pipeline.timer import CHECK_SECONDS, MIDDAY_SECONDS, TIMED_SECONDS, Timer
 from reopt_gnn.problem.checker import warn_of_fleet
 from reopt_gnn.problem.day import DayProblem, Driven, check_day, check_move_cost
 from reopt_gnn.problem.errors import InputError, InputWarning, check_count
@@ -159,7 +159,8 @@ class Pipeline:
         """
         unlimited = time_limit is None and iterations is None
         budget = Budget(DEFAULT_SECONDS if unlimited else time_limit, iterations, threads, stop)
-        timer = Timer(budget, self.instance.num_nodes)
+        reserve = CHECK_SECONDS if self.instance.is_plain and windows is None else TIMED_SECONDS
+        timer = Timer(budget, self.instance.num_nodes, reserve if now is None else MIDDAY_SECONDS)
         check_count(seed, "The seed")
         if move_cost and not self.old:
             check_move_cost(move_cost)

@@ -7,14 +7,16 @@ from time import perf_counter
 
 from reopt_gnn.solvers.base import Budget
 
-CHECK_SECONDS = 3.5e-6  # For each node: what finishing and checking the plan will take.
+# For each node, what finishing and checking a plan will take: a plain one, one with times or a
+# fleet, and one for the middle of a day.
+CHECK_SECONDS, TIMED_SECONDS, MIDDAY_SECONDS = 3.5e-6, 9e-6, 20e-6
 
 
 class Timer:
     """It runs from when it is made."""
 
-    def __init__(self, budget: Budget, num_nodes: int) -> None:
-        self.budget, self._reserve, self._began = budget, CHECK_SECONDS * num_nodes, perf_counter()
+    def __init__(self, budget: Budget, num_nodes: int, reserve: float = CHECK_SECONDS) -> None:
+        self.budget, self._reserve, self._began = budget, reserve * num_nodes, perf_counter()
 
     @property
     def seconds(self) -> float:

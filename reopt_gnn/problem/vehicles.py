@@ -1,5 +1,6 @@
 """Which vehicle of the old plan drives each new route, and so who changes vehicle."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, count
 
@@ -58,13 +59,17 @@ def on_old_vehicles(fleet: Fleet, old: Routes, new: Routes, held: Collection[int
     """
     found = [route for route in new if vehicle_of(route) in held]
 
-    def of_kind(routes: Routes, kind: int) -> Routes:
-        pairs = zip(routes, map(vehicle_of, routes), strict=True)
-        return [r for r, v in pairs if v is not None and v not in held and fleet.kind_of[v] == kind]
+    def by_kind(routes: Routes) -> dict[int, Routes]:
+        groups = defaultdict(list)
+        for route in routes:
+            if (vehicle := vehicle_of(route)) is not None and vehicle not in held:
+                groups[int(fleet.kind_of[vehicle])].append(route)
+        return groups
 
-    for kind in {int(fleet.kind_of[v]) for v in map(vehicle_of, new) if v is not None}:
-        before = {vehicle_of(route): route for route in of_kind(old, kind)}
-        routes, owners = of_kind(new, kind), list(before)
+    earlier = by_kind(old)
+    for kind, routes in by_kind(new).items():
+        before = {vehicle_of(route): route for route in earlier[kind]}
+        owners = list(before)
         olds, _ = match_vehicles(list(before.values()), routes)
         taken = {*held, *(owners[index] for index in olds if index >= 0)}
         members = [*owners, *np.flatnonzero(fleet.kind_of == kind).tolist()]

@@ -44,11 +44,13 @@ class PyVRP:
     """PyVRP from the first start, or from its own random one if there is none.
 
     `tuned=False` keeps PyVRP's default parameters, which suit runs of minutes. `contract=False`
-    keeps the clients inside chains in the problem.
+    keeps the clients inside chains in the problem. `climbs=False` lets a large day with times
+    pass through late plans, which suits longer runs.
     """
 
     tuned: bool = True
     contract: bool = True
+    climbs: bool = True
     abilities = Abilities(
         honours=("direction", "fleet", "timing", "vehicles"),
         gains_from_fixing=False,
@@ -120,7 +122,8 @@ class PyVRP:
         return Result(min(visits, start, key=merit) if start else visits)
 
     def _climbs(self, model: Model) -> bool:
-        return self.tuned and model.is_timed and len(model.problem.chains) >= CLIMBING_SIZE
+        is_large = len(model.problem.chains) >= CLIMBING_SIZE
+        return self.tuned and self.climbs and model.is_timed and is_large
 
     def _local_search(self, model: Model, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
         if self.tuned:
