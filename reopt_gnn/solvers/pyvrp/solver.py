@@ -45,7 +45,7 @@ class PyVRP:
 
     `tuned=False` keeps PyVRP's default parameters, which suit runs of minutes. `contract=False`
     keeps the clients inside chains in the problem. `climbs=False` lets a large day with times
-    pass through late plans, which suits longer runs.
+    pass through late plans.
     """
 
     tuned: bool = True
