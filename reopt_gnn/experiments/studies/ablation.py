@@ -94,7 +94,7 @@ def _train(config: DictConfig, folder: Path) -> None:
 def ablation_table(rows: pd.DataFrame, regret: pd.DataFrame | None = None) -> str:
     """Means, and their paired changes from a baseline. Intervals count the seeds."""
     measures = [(rows, "auc", "AUC", ".4f"), (rows, "gap_percent", "timed gap %", ".3f")]
-    if (rows["config.evaluation.iterations"] == 0).all():  # No search ran.
+    if set(rows.get("config.evaluation.iterations", ())) == {0}:  # No search ran.
         del measures[1]
     if regret is not None:
         share = main_share(regret.share.unique())

@@ -237,7 +237,7 @@ def test_a_day_with_windows_is_labelled_learnt_and_evaluated(tmp_path):
     rg.write_instance(tmp_path / "timed.vrp", timed)
     words = [f"instance='{tmp_path}/timed.vrp'", "evaluation.methods=[gnn,warm]"]
     rows = run(compose(["debug=smoke", "evaluation.iterations=10", *words]), tmp_path)
-    assert set(rows.solver) == {"pyvrp"} and len(rows) == 4
+    assert set(rows.solver) == {"sisr", "pyvrp"} and len(rows) == 8
     assert (
         "time_slack"
         in header(path := tmp_path / "checkpoints/gnn.safetensors")["features"]["nodes"]
