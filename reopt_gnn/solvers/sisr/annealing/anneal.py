@@ -2,10 +2,11 @@
 
 import math
 
-from reopt_gnn.solvers.sisr.annealing.links import begin_move, is_depot, uniform
+from reopt_gnn.solvers.sisr.annealing.links import begin_move, is_depot
 from reopt_gnn.solvers.sisr.annealing.recreate import recreate
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
 from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
+from reopt_gnn.solvers.sisr.runtime.draws import uniform
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step
 from reopt_gnn.solvers.sisr.tuning import (
     LEAST_CHANGE,

@@ -1,22 +1,9 @@
-"""The kernel's primitives: random numbers, distances, and changes that can be undone."""
+"""The kernel's primitives: distances, and changes that can be undone."""
 
 import numpy as np
 
 from reopt_gnn.solvers.sisr.annealing.state import State
 from reopt_gnn.solvers.sisr.runtime.jit import step
-
-
-@step
-def uniform(state: State) -> float:
-    """A random number in [0, 1), from the top bits of Knuth's 64-bit congruential generator."""
-    now = state.counters[0]
-    now.random = now.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(now.random >> np.uint64(24)) * 2.0**-40
-
-
-@step
-def below(state: State, bound: int) -> int:
-    return int(uniform(state) * bound)
 
 
 @step

@@ -9,9 +9,9 @@ from reopt_gnn.solvers.sisr.annealing.links import (
     join,
     open_route,
     touch,
-    uniform,
 )
 from reopt_gnn.solvers.sisr.annealing.state import State
+from reopt_gnn.solvers.sisr.runtime.draws import uniform
 from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
 from reopt_gnn.solvers.sisr.tuning import (
     BLINK_RATE,

@@ -2,17 +2,9 @@
 
 import math
 
-from reopt_gnn.solvers.sisr.annealing.links import (
-    add_load,
-    below,
-    between,
-    chord,
-    is_depot,
-    join,
-    touch,
-    uniform,
-)
+from reopt_gnn.solvers.sisr.annealing.links import add_load, between, chord, is_depot, join, touch
 from reopt_gnn.solvers.sisr.annealing.state import State
+from reopt_gnn.solvers.sisr.runtime.draws import below, uniform
 from reopt_gnn.solvers.sisr.runtime.jit import step, unsigned
 from reopt_gnn.solvers.sisr.tuning import (
     CLUSTER_DRAWS,

@@ -3,15 +3,7 @@
 import math
 
 from reopt_gnn.problem.instance import IntArray
-from reopt_gnn.solvers.sisr.fleets.moves import (
-    accept,
-    begin_move,
-    below,
-    is_best,
-    reject,
-    save_best,
-    uniform,
-)
+from reopt_gnn.solvers.sisr.fleets.moves import accept, begin_move, is_best, reject, save_best
 from reopt_gnn.solvers.sisr.fleets.recreate import recreate
 from reopt_gnn.solvers.sisr.fleets.ruin import ruin
 from reopt_gnn.solvers.sisr.fleets.state import State
@@ -22,6 +14,7 @@ from reopt_gnn.solvers.sisr.fleets.tuning import (
     RECENT_FOCUS,
     TROUBLE_FOCUS,
 )
+from reopt_gnn.solvers.sisr.runtime.draws import below, uniform
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step
 
 

@@ -8,19 +8,6 @@ from reopt_gnn.solvers.sisr.runtime.jit import routine, step, unsigned
 
 
 @step
-def uniform(state: State) -> float:
-    """A random number in [0, 1), from the top bits of Knuth's 64-bit congruential generator."""
-    now = state.counters[0]
-    now.random = now.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(now.random >> np.uint64(24)) * 2.0**-40
-
-
-@step
-def below(state: State, bound: float) -> int:
-    return int(uniform(state) * bound)
-
-
-@step
 def store(state: State, number: int, room: int) -> None:
     """Move a route's stops to its home. If they do not fit, it gets a new one of this `room`."""
     now, route, slot = state.counters[0], state.routes[number], state.slots[number]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reopt_gnn.solvers.sisr.fleets.moves import below, open_route, touch, uniform
+from reopt_gnn.solvers.sisr.fleets.moves import open_route, touch
 from reopt_gnn.solvers.sisr.fleets.routes import (
     PIECE_ROWS,
     best_kind,
@@ -27,6 +27,7 @@ from reopt_gnn.solvers.sisr.fleets.tuning import (
     NEARBY,
     NEW_ROUTE_RATE,
 )
+from reopt_gnn.solvers.sisr.runtime.draws import below, uniform
 from reopt_gnn.solvers.sisr.runtime.jit import routine, step, unsigned
 
 NEAR, FAR, EVERYWHERE, NEW_ROUTE = range(4)  # Where a piece looks.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reopt_gnn.solvers.sisr.fleets.moves import below, touch, uniform
+from reopt_gnn.solvers.sisr.fleets.moves import touch
 from reopt_gnn.solvers.sisr.fleets.routes import (
     ITEM_ROWS,
     NO_LOAD,
@@ -26,6 +26,7 @@ from reopt_gnn.solvers.sisr.fleets.tuning import (
     SPLIT_RATE,
     TAIL_RATE,
 )
+from reopt_gnn.solvers.sisr.runtime.draws import below, uniform
 from reopt_gnn.solvers.sisr.runtime.jit import routine, step, unsigned
 
 STRING, BLOCK, HEAD, TAIL, WHOLE, EMPTIED = range(6)  # What is taken from a route.

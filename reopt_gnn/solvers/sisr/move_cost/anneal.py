@@ -15,7 +15,7 @@ from reopt_gnn.solvers.sisr.annealing.anneal import (
     keep_if_best,
     reject,
 )
-from reopt_gnn.solvers.sisr.annealing.links import begin_move, open_route, uniform
+from reopt_gnn.solvers.sisr.annealing.links import begin_move, open_route
 from reopt_gnn.solvers.sisr.annealing.recreate import (
     cheapest_gap,
     consider,
@@ -27,6 +27,7 @@ from reopt_gnn.solvers.sisr.annealing.recreate import (
 from reopt_gnn.solvers.sisr.annealing.ruin import remove_strings
 from reopt_gnn.solvers.sisr.annealing.state import UNUSED, State
 from reopt_gnn.solvers.sisr.annealing.tours import clear, pick_up
+from reopt_gnn.solvers.sisr.runtime.draws import uniform
 from reopt_gnn.solvers.sisr.runtime.jit import entry, step, unsigned
 from reopt_gnn.solvers.sisr.tuning import BLINK_RATE, FAR_LOOK_RATE, NEW_ROUTE_RATE
 

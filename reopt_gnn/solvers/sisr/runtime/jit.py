@@ -115,7 +115,11 @@ def _made(cache: Path, digest: str) -> Path | None:
 def _digest(is_for_fleets: bool) -> str:
     """Numba notices a change only in a cached function's own file, so this covers them all."""
     paths = sorted(Path(__file__).parents[1].rglob("*.py"))
-    sources = [p.read_text("utf-8") for p in paths if (p.parent.name == "fleets") == is_for_fleets]
+    sources = [
+        path.read_text("utf-8")
+        for path in paths
+        if path.parent.name == "runtime" or (path.parent.name == "fleets") == is_for_fleets
+    ]
     compiled = "".join(
         source
         for source in sources
